@@ -96,6 +96,18 @@ describe("steady states, with a time step far too long for a fixed-step scheme",
     expect(Math.abs(found.deviation[0] / exact.deviation - 1)).toBeLessThan(0.05);
   });
 
+  it("takes long steps in a stiff well whose bottom is on a wall", () => {
+    const model = modelOf({ x: "-1000*x" }, { range: [0, 1], walls: "lower" });
+    const options = { model, scheme: "heun", random: new Random("wall"), threads: fixedThreads(1) } as const;
+    closing(new ControlledEnsemble({ ...options, start: new Float64Array(8000).fill(0.02) }), (ensemble) => {
+      ensemble.advance(100, 0.01, model.noise);
+      ensemble.advance(100, 0.01, model.noise);
+      expect(mean(ensemble.subSteps())).toBeLessThan(150);
+      // A half-normal law with σ² = D/1000.
+      expect(mean(ensemble.states()) / (0.01 * Math.sqrt(2 / Math.PI))).toBeCloseTo(1, 1.3);
+    });
+  });
+
   it("keeps both the fast and the slow mode of a fast reversible reaction", () => {
     // x + y relaxes at the rate 1, and x − y at 2001.
     const model = modelOf({ x: "1000*(y - x) - x", y: "1000*(x - y) - y" });

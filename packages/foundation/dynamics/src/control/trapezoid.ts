@@ -90,10 +90,17 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
     const moves = solve(drift.map((rate, axis) => add(mul(step, rate), kicks[axis])));
     const moved = position.map((x, axis) => add(x, moves[axis]));
     const predicted = mirrored(model, moved);
+    // The step goes on through a wall into the mirror image of the drift, and is folded back at the end.
+    const ahead = at(drift, predicted).map((rate, axis) => {
+      const [low, high] = wallsOf(model.variables[axis]);
+      const inside = [
+        ...(low > -Infinity ? [below(low, moved[axis])] : []),
+        ...(high < Infinity ? [below(moved[axis], high)] : []),
+      ];
+      return inside.length > 0 ? choose(all(...inside), rate, scaled(-1, rate)) : rate;
+    });
     const corrections = solve(
-      at(drift, predicted).map((rate, axis) =>
-        sub(add(mul(half, add(rate, drift[axis])), kicks[axis]), moves[axis]),
-      ),
+      ahead.map((rate, axis) => sub(add(mul(half, add(rate, drift[axis])), kicks[axis]), moves[axis])),
     );
     const state = mirrored(
       model,

@@ -1,4 +1,14 @@
-import { add, constant, differentiate, div, type Expression, mul, sum, symbol } from "@eprnet/expressions";
+import {
+  add,
+  constant,
+  differentiate,
+  div,
+  type Expression,
+  mul,
+  sub,
+  sum,
+  symbol,
+} from "@eprnet/expressions";
 import { type Model, variableNames, wallsOf } from "../model.ts";
 import { dot, lesser, magnitude, scaled, square, total } from "./algebra.ts";
 
@@ -48,13 +58,16 @@ export function urgencyOf(
     ];
     return add(scaled(2, speed), scaled(DEVIATIONS ** 2, jitter));
   }
-  // Mirroring is exact only without drift, so within reach of a wall the drift's move must be small beside the noise's.
+  // The mirror image of the drift jumps at a wall, so within reach of one that jump's move must be small beside the noise's.
   const walls = model.variables.flatMap((variable, axis) => {
     const variance = mul(intensity, sum(diffusion[axis].map(square)));
-    const pressing = div(square(drift[axis]), scaled(WALL_PRESSURE, variance));
     return wallsOf(variable)
       .filter(Number.isFinite)
-      .map((wall) => lesser(approach(total(symbol(variable.name), -wall)), pressing));
+      .map((wall) => {
+        const gap = total(symbol(variable.name), -wall);
+        const onWall = sub(drift[axis], mul(diagonal[axis], gap));
+        return lesser(approach(gap), div(square(onWall), scaled(WALL_PRESSURE, variance)));
+      });
   });
   const noiseSlopes = diffusion.flatMap((row, axis) => differentiate(row, variables[axis]));
   return total(
