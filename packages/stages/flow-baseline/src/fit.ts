@@ -1,14 +1,15 @@
 import type { SampleSet } from "@eprnet/dynamics";
-import { columnMoments, mean, Random, range, thinRows } from "@eprnet/kernels";
+import { mean, Random, range, thinRows } from "@eprnet/kernels";
 import { NonFiniteLoss, type Term, train } from "@eprnet/network";
 import type { Potential } from "@eprnet/potentials";
 import { compileFlow, type Flow, logScale } from "@eprnet/potentials/forms/flow";
-import { badInput, StepFailed, type StepTools } from "@eprnet/stage";
+import { StepFailed, type StepTools } from "@eprnet/stage";
 import { initialFlow } from "./initial.ts";
 import { likelihoodBackend } from "./likelihood.ts";
 import { flowOptimiser } from "./optimiser.ts";
 import type { FlowParameters } from "./parameters.ts";
 import { splitSamples } from "./split.ts";
+import { whitening } from "./whitening.ts";
 
 /** The held-out likelihood is measured this often in a run that does not stop early. */
 const CHECKS = 20;
@@ -40,12 +41,7 @@ export async function fitFlow(
   const size = samples.variables.length;
   const random = new Random("flow-baseline", options.seed);
   const { training, heldOut } = splitSamples(samples, options.heldOut, random);
-  const { mean: centre, deviation: scale } = columnMoments(training, size);
-  const flat = scale.findIndex((spread, axis) => !(spread > 1e-12 * Math.abs(centre[axis])));
-  if (flat >= 0)
-    throw badInput(`"${samples.variables[flat]}" does not vary among the samples, so they have no density.`);
-
-  const architecture = { centre, scale, blocks, hidden, bins, bound };
+  const architecture = { ...whitening(training, samples.variables), blocks, hidden, bins, bound };
   const { parameters } = initialFlow(architecture, random);
   const backend = await likelihoodBackend(architecture);
   const batches = minibatches(training, size, options.batchSize, random);

@@ -1,6 +1,6 @@
 import { takeRows } from "@eprnet/kernels";
 import { type Backend, loadTensorFlow, matrixProduct, type TensorFlow } from "@eprnet/network";
-import { blocksOf, type FlowArchitecture } from "@eprnet/potentials/forms/flow";
+import { blocksOf, type FlowArchitecture, standardised } from "@eprnet/potentials/forms/flow";
 import type { Scalar, Tensor } from "@tensorflow/tfjs-core";
 import { autoregressiveMask } from "./initial.ts";
 import { applySplines } from "./spline-operation.ts";
@@ -15,7 +15,7 @@ function meanLoss(
   tensors: readonly Tensor[],
   points: Float64Array,
 ): Scalar {
-  const { centre, scale, blocks, hidden } = architecture;
+  const { centre, blocks, hidden } = architecture;
   const [size, count] = [centre.length, points.length / centre.length];
   const pattern = (keep: (row: number, column: number) => boolean): Tensor =>
     tf.tensor(
@@ -23,12 +23,12 @@ function meanLoss(
       [size, size],
     );
   const [below, diagonal, above] = [-1, 0, 1].map((side) => pattern((i, j) => Math.sign(j - i) === side));
-  const standardised = new Float32Array(points.length).map((_, at) => {
-    const axis = Math.floor(at / count);
-    return (points[(at % count) * size + axis] - centre[axis]) / scale[axis];
-  });
+  const standard = standardised(architecture, points);
+  const columns = new Float32Array(points.length).map(
+    (_, at) => standard[(at % count) * size + Math.floor(at / count)],
+  );
 
-  let coordinates: Tensor = tf.tensor(standardised, [size, count]);
+  let coordinates: Tensor = tf.tensor(columns, [size, count]);
   const logDeterminants: Tensor[] = [];
   for (let block = 0, next = 0; block < blocks; block++) {
     let units = coordinates;

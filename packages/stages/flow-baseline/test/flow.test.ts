@@ -1,15 +1,17 @@
 import { gridPoints, mean, Random } from "@eprnet/kernels";
-import { compileFlow, logScale } from "@eprnet/potentials/forms/flow";
+import { compileFlow, logScale, standardised } from "@eprnet/potentials/forms/flow";
 import { determinant } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { autoregressiveMask, initialFlow } from "../src/initial.ts";
 import { likelihoodBackend } from "../src/likelihood.ts";
+import { whitening } from "../src/whitening.ts";
 
 /** A flow far from the identity, and points of which some lie in the splines' tails. */
 function example(size, spread = 0.25) {
   const random = new Random("flow", size);
   const [centre, scale] = [[1, -2, 0.5].slice(0, size), [0.5, 2, 1.5].slice(0, size)];
-  const architecture = { centre, scale, blocks: 3, hidden: [9, 6], bins: 5, bound: 3 };
+  const shear = [[1], [1, 0, 0.7, 1], [1, 0, 0, 0.7, 1, 0, -0.4, 0.2, 1]][size - 1];
+  const architecture = { centre, scale, shear, blocks: 3, hidden: [9, 6], bins: 5, bound: 3 };
   const mask = autoregressiveMask(architecture);
   const parameters = initialFlow(architecture, random).parameters.map(
     (value, at) => value + mask[at] * spread * random.normal(),
@@ -88,4 +90,29 @@ it("gets the same loss from TensorFlow.js, and a gradient along that of finite d
   });
   expect(factors[0]).toBeGreaterThan(0);
   for (const factor of factors) expect(factor / factors[0]).toBeCloseTo(1, 2);
+});
+
+it("whitens correlated samples to a unit covariance", () => {
+  const random = new Random("whitening");
+  const rows = Array.from({ length: 500 }, () => {
+    const [u, v, w] = [random.normal(), random.normal(), random.normal()];
+    return [5 + u, 100 * (v - 3 * u), 0.01 * (u + v + w)];
+  });
+  const points = Float64Array.from(rows.flat());
+  const white = standardised(whitening(points, ["a", "b", "c"]), points);
+  for (const i of [0, 1, 2]) {
+    for (const k of [0, 1, 2])
+      expect(mean(rows.map((_, row) => white[3 * row + i] * white[3 * row + k]))).toBeCloseTo(
+        Number(i === k),
+        3,
+      );
+  }
+});
+
+it("reads a flow with no shear as one with the identity", () => {
+  const { architecture, parameters, points } = example(2);
+  const [absent, identity] = [undefined, [1, 0, 0, 1]].map((shear) =>
+    compileFlow({ architecture: { ...architecture, shear }, parameters }).forward(points),
+  );
+  expect(absent).toEqual(identity);
 });

@@ -1,10 +1,12 @@
 /**
- * A neural spline flow (Durkan et al. 2019). It maps (x − centre) / scale to a standard normal variable
+ * A neural spline flow (Durkan et al. 2019). It maps S (x − centre) / scale to a standard normal variable
  * through blocks, each an autoregressive spline of every coordinate and then an LU linear layer.
  */
 export interface FlowArchitecture {
   readonly centre: readonly number[];
   readonly scale: readonly number[];
+  /** S, row by row: lower triangular with a unit diagonal, it frees each coordinate of the earlier ones. The identity when absent. */
+  readonly shear?: readonly number[];
   readonly blocks: number;
   /** The ReLU layers of each block's conditioner, the network that shapes its splines. */
   readonly hidden: readonly number[];

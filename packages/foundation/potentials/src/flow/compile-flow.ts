@@ -1,5 +1,6 @@
 import { type Flow, logScale } from "./architecture.ts";
 import { tileBlocks } from "./block.ts";
+import { pulledBack, restored, standardised } from "./standardise.ts";
 import { TILE } from "./tile-layers.ts";
 
 export interface FlowValues {
@@ -21,21 +22,17 @@ export interface CompiledFlow {
 
 /** Evaluates a flow in double precision, without TensorFlow.js. */
 export function compileFlow(flow: Flow): CompiledFlow {
-  const { centre, scale } = flow.architecture;
-  const size = centre.length;
+  const { architecture } = flow;
+  const size = architecture.centre.length;
   const blocks = tileBlocks(flow);
   const reversed = blocks.toReversed();
   const [tile, logs] = [new Float64Array(size * TILE), new Float64Array(TILE)];
-  const standardising = logScale(flow.architecture);
+  const standardising = logScale(architecture);
 
   /** Visits each coordinate of the tile that starts at row `first`, with its place in the rows and in the tile. */
-  function each(
-    first: number,
-    count: number,
-    visit: (inRows: number, inTile: number, axis: number) => void,
-  ): void {
+  function each(first: number, count: number, visit: (inRows: number, inTile: number) => void): void {
     for (let row = first; row < Math.min(count, first + TILE); row++) {
-      for (let axis = 0; axis < size; axis++) visit(row * size + axis, axis * TILE + row - first, axis);
+      for (let axis = 0; axis < size; axis++) visit(row * size + axis, axis * TILE + row - first);
     }
   }
 
@@ -43,9 +40,10 @@ export function compileFlow(flow: Flow): CompiledFlow {
     forward(points) {
       const count = points.length / size;
       const [latent, gradient] = [new Float64Array(points.length), new Float64Array(points.length)];
+      const standard = standardised(architecture, points);
       const logDeterminant = new Float64Array(count);
       for (let first = 0; first < count; first += TILE) {
-        each(first, count, (from, to, axis) => (tile[to] = (points[from] - centre[axis]) / scale[axis]));
+        each(first, count, (from, to) => (tile[to] = standard[from]));
         logs.fill(standardising);
         for (const block of blocks) block.forward(tile, logs);
         logDeterminant.set(logs.subarray(0, count - first), first);
@@ -54,22 +52,22 @@ export function compileFlow(flow: Flow): CompiledFlow {
           tile[from] = -latent[to];
         });
         for (const block of reversed) block.backward(tile);
-        each(first, count, (to, from, axis) => (gradient[to] = tile[from] / scale[axis]));
+        each(first, count, (to, from) => (gradient[to] = tile[from]));
       }
       const logDensity = logDeterminant.map((total, row) => {
         for (let at = row * size; at < (row + 1) * size; at++) total -= 0.5 * latent[at] ** 2;
         return total - 0.5 * size * Math.log(2 * Math.PI);
       });
-      return { latent, logDeterminant, logDensity, gradient };
+      return { latent, logDeterminant, logDensity, gradient: pulledBack(architecture, gradient) };
     },
     invert(latent) {
       const [count, points] = [latent.length / size, new Float64Array(latent.length)];
       for (let first = 0; first < count; first += TILE) {
         each(first, count, (from, to) => (tile[to] = latent[from]));
         for (const block of reversed) block.invert(tile);
-        each(first, count, (to, from, axis) => (points[to] = centre[axis] + scale[axis] * tile[from]));
+        each(first, count, (to, from) => (points[to] = tile[from]));
       }
-      return points;
+      return restored(architecture, points);
     },
   };
 }

@@ -4,6 +4,7 @@ import type { Form, Json, Representation } from "../potential.ts";
 
 export * from "../flow/architecture.ts";
 export { Spline } from "../flow/spline.ts";
+export { standardised } from "../flow/standardise.ts";
 export { compileFlow };
 
 /** V = −D ln q, for the flow's density q and the noise strength D. */

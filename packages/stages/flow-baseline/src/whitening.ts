@@ -1,0 +1,38 @@
+import { columnMoments } from "@eprnet/kernels";
+import type { FlowArchitecture } from "@eprnet/potentials/forms/flow";
+import { badInput } from "@eprnet/stage";
+import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
+
+/** Added to the correlation matrix, so that a variable which repeats others still has a spread. */
+const RIDGE = 1e-6;
+
+/**
+ * The map that gives the points a unit covariance. Without it, wells along a diagonal leave ghosts at the
+ * other corners. It is triangular because a rotation would be arbitrary where there is no correlation.
+ */
+export function whitening(
+  points: Float64Array,
+  variables: readonly string[],
+): Pick<FlowArchitecture, "centre" | "scale" | "shear"> {
+  const size = variables.length;
+  const { mean: centre, deviation } = columnMoments(points, size);
+  const flat = deviation.findIndex((spread, axis) => !(spread > 1e-12 * Math.abs(centre[axis])));
+  if (flat >= 0)
+    throw badInput(`"${variables[flat]}" does not vary among the samples, so they have no density.`);
+
+  const correlation = Matrix.eye(size).mul(RIDGE);
+  const standard = points.map((x, at) => (x - centre[at % size]) / deviation[at % size]);
+  for (let i = 0; i < size; i++) {
+    for (let k = 0; k < size; k++) {
+      let total = 0;
+      for (let at = 0; at < standard.length; at += size) total += standard[at + i] * standard[at + k];
+      correlation.set(i, k, correlation.get(i, k) + (total * size) / points.length);
+    }
+  }
+  const white = inverse(new CholeskyDecomposition(correlation).lowerTriangularMatrix);
+  const scale = deviation.map((spread, axis) => spread / white.get(axis, axis));
+  const shear = white
+    .to1DArray()
+    .map((entry, at) => (entry * scale[Math.floor(at / size)]) / deviation[at % size]);
+  return { centre, scale, shear };
+}
