@@ -1,4 +1,6 @@
-import { type Draft, listed, noted } from "../draft.ts";
+import { compileJacobian } from "@eprnet/dynamics";
+import { concatenate, quantile, takeColumns } from "@eprnet/kernels";
+import { type Draft, draftEquations, listed, noted } from "../draft.ts";
 import { nearest, variancesOf } from "./attractors.ts";
 import { Pilot, type PilotRun } from "./pilot.ts";
 import type { Survey } from "./survey.ts";
@@ -12,11 +14,30 @@ const RING_KEPT = 0.7;
 /** With several attractors, noise rises until this share of a pilot run changes basin, or to the widest spread. */
 const CROSSING = 0.25;
 const WIDEST_SPREAD = 0.15;
+/** On a ring no variable is held tighter than this share of its scale, which a plot could not show. */
+const NARROWEST = 0.015;
 
 const rounded = (value: number): number => Number(value.toPrecision(2));
 
-function isEnough({ samples, lost }: PilotRun, { attractors, scales }: Survey, extent: number): boolean {
+const diagonal = (sizes: readonly number[]): string[][] =>
+  sizes.map((size, row) => sizes.map((_, column) => String(row === column ? size : 0)));
+
+const hasRing = ({ attractors }: Survey): boolean => attractors.some(({ states }) => states.length > 1);
+
+/** Whether the noise throws trajectories out, or shrinks a lone ring. */
+function isTooStrong({ samples, lost }: PilotRun, survey: Survey): boolean {
+  const { attractors, scales } = survey;
   if (lost > 0.1) return true;
+  if (!hasRing(survey) || attractors.length > 1) return false;
+  const [noisy, quiet] = [variancesOf(samples.map(({ state }) => state)), attractors[0].variances].map(
+    (variances) => variances.reduce((total, variance, axis) => total + variance / scales[axis] ** 2, 0),
+  );
+  return noisy < RING_KEPT * quiet;
+}
+
+function isEnough(run: PilotRun, survey: Survey, extent: number): boolean {
+  if (isTooStrong(run, survey)) return true;
+  const [{ samples }, { attractors, scales }, ring] = [run, survey, hasRing(survey)];
   const squares = new Float64Array(scales.length);
   let crossed = 0;
   for (const { state, origin } of samples) {
@@ -26,24 +47,44 @@ function isEnough({ samples, lost }: PilotRun, { attractors, scales }: Survey, e
   }
   const spread = Math.sqrt(Math.max(...squares) / samples.length) / extent;
   if (crossed > CROSSING * samples.length) return true;
-  const ring = attractors.some(({ states }) => states.length > 1);
-  if (ring && attractors.length === 1) {
-    const [noisy, quiet] = [variancesOf(samples.map(({ state }) => state)), attractors[0].variances].map(
-      (variances) => variances.reduce((total, variance, axis) => total + variance / scales[axis] ** 2, 0),
-    );
-    if (noisy < RING_KEPT * quiet) return true;
-  }
   return spread > (attractors.length > 1 ? (ring ? SPREAD : WIDEST_SPREAD) : ring ? RING_SPREAD : SPREAD);
+}
+
+/**
+ * Each variable's factor on the noise, raised where the drift would hold it to a thin layer along a ring. A
+ * variable that relaxes at the rate λ has the width σ√(D/λ).
+ */
+function widened(
+  draft: Draft,
+  survey: Survey,
+  { samples }: PilotRun,
+  noise: number,
+  sizes: readonly number[],
+): readonly number[] {
+  if (samples.length === 0) return sizes;
+  const count = sizes.length;
+  const jacobians = compileJacobian(draftEquations(draft))(concatenate(samples.map(({ state }) => state)));
+  const least = sizes.map((_, axis) => {
+    const rate = -quantile(takeColumns(jacobians, count ** 2, [axis * (count + 1)]), 0.25);
+    return NARROWEST * (survey.high[axis] - survey.low[axis]) * Math.sqrt(Math.max(0, rate) / noise) || 0;
+  });
+  for (const share of [1, 0.6, 0.35]) {
+    // Less than twice as much would not be worth the odd numbers.
+    const raised = sizes.map((size, axis) =>
+      share * least[axis] > 2 * size ? rounded(share * least[axis]) : size,
+    );
+    if (raised.every((size, axis) => size === sizes[axis])) break;
+    const pilot = new Pilot({ ...draft, diffusion: diagonal(raised) }, survey, ({ visits }) => visits);
+    if (!isTooStrong(pilot.run(noise), survey)) return raised;
+  }
+  return sizes;
 }
 
 /** Noise in proportion to each variable's scale, and strong enough to show the shape of the landscape. */
 export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   const { attractors, low, high, scales } = survey;
   const alike = Math.max(...scales) <= 2 * Math.min(...scales);
-  const sizes = Array.from(scales, rounded);
-  const diffusion = alike
-    ? undefined
-    : sizes.map((size, row) => sizes.map((_, column) => String(row === column ? size : 0)));
+  const sizes = Array.from(scales, (scale) => (alike ? 1 : rounded(scale)));
 
   // A small ring or a close pair of wells must not drown in noise that suits their distance from zero.
   const lone = attractors.length === 1 && attractors[0].states.length === 1;
@@ -56,7 +97,11 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   );
   const guess = rate * (SPREAD * extent * (alike ? Math.max(...scales) : 1)) ** 2;
 
-  const pilot = new Pilot({ ...draft, diffusion }, survey, ({ visits }) => visits);
+  const pilot = new Pilot(
+    { ...draft, diffusion: alike ? undefined : diagonal(sizes) },
+    survey,
+    ({ visits }) => visits,
+  );
   const timeStep = pilot.timeStep(guess);
   let [weak, strong] = [guess / 100, guess * 20];
   for (let halving = 0; halving < 5; halving++) {
@@ -65,15 +110,22 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
     else weak = middle;
   }
   const noise = rounded(Math.sqrt(weak * strong));
-  const form = alike
+  const factors = hasRing(survey) ? widened(draft, survey, pilot.run(noise, timeStep), noise, sizes) : sizes;
+  const names = draft.variables.map(({ name }) => name);
+  const raised = names.filter((_, axis) => factors[axis] !== sizes[axis]);
+  const same = alike && raised.length === 0;
+  const each = listed(
+    names.map((name, axis) => `${name} ${factors[axis]}`),
+    60,
+  );
+  const form = same
     ? "the same for every variable, since their scales are alike"
-    : `with each variable's noise √(2D) times its scale (${listed(
-        draft.variables.map(({ name }, axis) => `${name} ${sizes[axis]}`),
-        60,
-      )})`;
+    : raised.length === 0
+      ? `with each variable's noise √(2D) times its scale (${each})`
+      : `with each variable's noise √(2D) times a factor (${each}). The factors follow the variables' scales, and are raised for ${listed(raised)}, which would otherwise keep to a layer too thin to draw`;
   return noted(
-    { ...draft, noise, diffusion },
+    { ...draft, noise, diffusion: same ? undefined : diagonal(factors) },
     `The file gives no noise, so D = ${noise} was chosen, ${form}. It is chosen to show the landscape's shape and is ` +
-      `no measured value. --noise D gives every variable the same noise √(2D)${alike ? "" : ", whatever its scale"}.`,
+      `no measured value. --noise D gives every variable the same noise √(2D)${same ? "" : ", whatever its scale"}.`,
   );
 }
