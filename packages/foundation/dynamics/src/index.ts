@@ -3,7 +3,7 @@ export { Ensemble, survivors, uniformStates } from "./ensemble.ts";
 export { type Equations, equationsOf, ModelError } from "./equations.ts";
 export * from "./field.ts";
 export * from "./model.ts";
-export type { SampleSet, Simulation } from "./samples.ts";
+export { haveMixed, type SampleSet, type Simulation } from "./samples.ts";
 export { simulate } from "./simulate.ts";
 export type { Scheme } from "./step-kernel.ts";
 export * from "./metric.ts";

@@ -23,3 +23,6 @@ export interface SampleSet {
   readonly noise?: number;
   readonly simulation?: Simulation;
 }
+
+/** Whether the trajectories forgot where they started, so that the samples' shares of the basins are the true ones. */
+export const haveMixed = ({ simulation }: SampleSet): boolean => (simulation?.memory ?? 1) < 0.15;

@@ -1,4 +1,4 @@
-import { equationsOf, fieldOf } from "@eprnet/dynamics";
+import { equationsOf, fieldOf, haveMixed } from "@eprnet/dynamics";
 import { Random, range, takeRows } from "@eprnet/kernels";
 import { findBasins } from "@eprnet/potentials";
 import {
@@ -13,7 +13,7 @@ import {
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { depthFinding } from "./checks/equation.ts";
-import { haveMixed, sharesOf } from "./checks/samples.ts";
+import { sharesOf } from "./checks/samples.ts";
 import { terrainOf } from "./judge.ts";
 import { basinMasses } from "./masses.ts";
 

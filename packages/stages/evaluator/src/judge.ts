@@ -1,17 +1,10 @@
-import { equationsOf, fieldOf, type Model, type SampleSet } from "@eprnet/dynamics";
+import { equationsOf, fieldOf, haveMixed, type Model, type SampleSet } from "@eprnet/dynamics";
 import { concatenate, type Random, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
 import { boundingBox, compilePotential, findBasins, type Potential, type Terrain } from "@eprnet/potentials";
 import { reportLosses, type StepTools } from "@eprnet/stage";
 import { driftingFinding, histogramFinding } from "./checks/density.ts";
 import { depthFinding, residualFinding } from "./checks/equation.ts";
-import {
-  crossingShare,
-  haveMixed,
-  memoryFinding,
-  sharesFinding,
-  sharesOf,
-  timeStepFinding,
-} from "./checks/samples.ts";
+import { crossingShare, memoryFinding, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
 import { entropyProduction, type Estimate, localRates } from "./entropy-production.ts";
 import type { Finding } from "./finding.ts";
 import { freshSamples } from "./fresh.ts";

@@ -22,7 +22,8 @@ import {
 import { fitLarge, LARGE_WIDTHS } from "./adam/large-recipe.ts";
 import { fitByAdam } from "./adam/paper-recipe.ts";
 import type { Fit, Problem } from "./fit.ts";
-import { fitByGaussNewton, LAST_WIDTHS } from "./gauss-newton/recipe.ts";
+import { LAST_WIDTHS } from "./gauss-newton/iterate.ts";
+import { fitByGaussNewton } from "./gauss-newton/recipe.ts";
 import { groundOf } from "./ground.ts";
 import { PAPER_SETTINGS, TrainerParameters } from "./parameters.ts";
 import { reducedProblem } from "./reduced/problem.ts";

@@ -79,13 +79,15 @@ export interface WallRequest {
   readonly random: Random;
   /** Keeps the wall points that matter. */
   readonly wanted?: (points: Float64Array) => ArrayLike<number>;
+  /** Leaves out a point from which the drift makes V change by more than this many D on the way to the wall. */
+  readonly climb?: number;
 }
 
 /** (Fᵛ + a∇V)·n = 0 */
 export function wallRows(
   { field, variables }: Problem,
   { scale }: Ground,
-  { near, limit, level, random, wanted }: WallRequest,
+  { near, limit, level, random, wanted, climb = Infinity }: WallRequest,
 ): WeightedRows {
   const size = field.dimension;
   const found: Array<{ row: number; axis: number; wall: number }> = [];
@@ -107,19 +109,21 @@ export function wallRows(
     ({ row, axis, wall }, at) => (onWalls[at * size + axis] = wall + 1e-3 * (near[row * size + axis] - wall)),
   );
   const flags = wanted?.(onWalls);
-  const forces = field.at(onWalls, level).force;
-  const kept = range(tried.length)
-    .filter((at) => flags?.[at] !== 0 && Number.isFinite(forces[at * size + tried[at].axis]))
-    .subarray(0, limit);
-  const axes = Array.from(kept, (at) => tried[at].axis);
-  const points = takeRows(onWalls, size, kept);
-  const { force, metric } = field.at(points, level);
-  const directions = metricGradient(
-    points.map((_, at) => Number(at % size === axes[Math.floor(at / size)])),
+  const { force, metric } = field.at(onWalls, level);
+  const normals = metricGradient(
+    onWalls.map((_, at) => Number(at % size === tried[Math.floor(at / size)].axis)),
     size,
     metric,
   );
-  const constant = Float64Array.from(axes, (axis, row) => force[row * size + axis]);
+  const rises = tried.map(({ row, axis, wall }, at) =>
+    Math.abs((force[at * size + axis] * (near[row * size + axis] - wall)) / normals[at * size + axis]),
+  );
+  const kept = range(tried.length)
+    .filter((at) => flags?.[at] !== 0 && rises[at] < climb * level)
+    .subarray(0, limit);
+  const axes = Array.from(kept, (at) => tried[at].axis);
+  const [points, directions] = [takeRows(onWalls, size, kept), takeRows(normals, size, kept)];
+  const constant = Float64Array.from(kept, (at) => force[at * size + tried[at].axis]);
   const weight = Float64Array.from(
     axes,
     (axis, row) =>

@@ -1,6 +1,6 @@
 import { isAbsolute, join, relative, resolve } from "node:path";
 import { builtInNames, loadModel } from "@eprnet/dynamics-registry";
-import { badInput, BadParameter, YamlSource } from "@eprnet/stage";
+import { YamlSource } from "@eprnet/stage";
 import { checkOutputFolder, planWorkflow } from "@eprnet/workflow";
 import stages from "embed:stages";
 import { outputFolder, runAndReport } from "../actions/run.ts";
@@ -16,12 +16,7 @@ function seenFrom(folder: string, path: string): string {
 }
 
 export async function landscape(name: string, flags: LandscapeFlags): Promise<void> {
-  let model: ReturnType<typeof loadModel>;
-  try {
-    model = loadModel(modelChoice(name, flags));
-  } catch (error) {
-    throw error instanceof BadParameter ? badInput(error.message) : error;
-  }
+  const model = loadModel(modelChoice(name, flags));
   const out = outputFolder(model.name, flags);
   const choice = modelChoice(builtInNames().includes(name) ? name : seenFrom(out, name), flags);
   const samples = flags.samples === undefined ? undefined : seenFrom(out, flags.samples);

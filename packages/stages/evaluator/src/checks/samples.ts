@@ -39,8 +39,6 @@ export function timeStepFinding(model: Model, samples: SampleSet, fresh: SampleS
   };
 }
 
-export const haveMixed = ({ simulation }: SampleSet): boolean => (simulation?.memory ?? 1) < 0.15;
-
 export function sharesOf(labels: Int32Array, cells: number): number[] {
   const shares = Array.from({ length: cells }, () => 0);
   for (const label of labels) shares[label] += 1 / labels.length;
@@ -74,7 +72,7 @@ export function sharesFinding(
     advice: mixing
       ? `${both} Trajectories cross freely, so the landscape's well depths are likely wrong. Raise the trainer's iterations.`
       : `Trajectories hardly move between basins, so the samples' weights reflect where they started. ${both} ` +
-        "The well depths and the entropy production rate rest on the equations instead. Raise the sampler's duration, or the noise, to confirm them.",
+        "Simulation cannot confirm the well depths or the entropy production rate until you raise the sampler's duration, or the noise.",
   };
 }
 

@@ -1,6 +1,6 @@
 import { reflectInside } from "@eprnet/dynamics";
 import { concatenate, quantile, type Random, range, takeRows, thinRows } from "@eprnet/kernels";
-import type { LinearisedRows, Term, TermLayout } from "@eprnet/network";
+import type { Term, TermLayout } from "@eprnet/network";
 import {
   type Coverage,
   coverageOf,
@@ -9,30 +9,26 @@ import {
   type Cuts,
   cutsBetween,
   findBasins,
-  type PotentialFunction,
 } from "@eprnet/potentials";
 import type { Problem } from "../fit.ts";
 import { type Ground, whereDefined } from "../ground.ts";
 import { hjbShape } from "../losses.ts";
 import { drawPoints, singleEpr, slopeShape, valueShape, wallRows, weightedHjb } from "../weighted-rows.ts";
 import { balanceTerm, pointsNearCuts } from "./balance-rows.ts";
+import { ANCHORS, type Request, type RowSource, tameOutliers, WALL_ROWS } from "./row-source.ts";
 import { COOLED, eprStrength, noiseFactor, mayRelease, pushStrength, WARM_UP } from "./schedule.ts";
 import { spreadFrontier, trace, type Walk } from "./walkers.ts";
 
 const WARM_UP_ROWS = 1600;
 const EPR_ROWS = 200;
-const WALL_ROWS = 128;
 const WALKERS = 450;
 const WORST_ROWS = 20;
 const SUSPECT_JITTER = 0.08;
-const ANCHORS = 128;
 const CUT_POINTS = 4096;
 const ROUNDS_PER_CUT = 12;
 
-/** Rows beyond this many times the median residual get Huber weights. */
-const OUTLIER = 10;
-
-export const TERM_NAMES = ["HJB", "EPR", "walls", "escapes", "flux"];
+/** The position of the term that pushes V up where tracers escape. */
+export const ESCAPES = 3;
 
 /** What passes from one batch to the next. */
 export interface Swarm {
@@ -46,8 +42,20 @@ export interface Swarm {
   suspects: Float64Array;
 }
 
-/** Draws the rows of each Gauss-Newton iteration. */
-export class Batches {
+/** In many variables, samples fill no volume: leaving them says little, and spreading evenly is hopeless. */
+export function firstSwarm({ pool, scale }: Ground, random: Random): Swarm {
+  const size = scale.spread.length;
+  return {
+    tracers: pool.draw(size <= 6 ? WALKERS : 0, random),
+    frontier: pool.draw(size <= 3 ? WALKERS : 0, random),
+    suspects: new Float64Array(),
+    lastEscape: 0,
+    released: false,
+  };
+}
+
+/** Rows from the equations alone: HJB, EPR, walls, escapes and flux. */
+export class Batches implements RowSource {
   private readonly anchors: Float64Array;
   /** The ground of the whole ladder. */
   private readonly reach: Coverage;
@@ -55,23 +63,12 @@ export class Batches {
   constructor(
     private readonly problem: Problem,
     private readonly ground: Ground,
+    private readonly swarm: Swarm,
     random: Random,
   ) {
     const size = problem.field.dimension;
     this.anchors = thinRows(problem.samples.points, size, ANCHORS);
     this.reach = size <= 6 ? coverageOf(ground.ladder.draw(6000, random), size) : ground.coverage;
-  }
-
-  /** In many variables, samples fill no volume: leaving them says little, and spreading evenly is hopeless. */
-  firstSwarm(random: Random): Swarm {
-    const size = this.problem.field.dimension;
-    return {
-      tracers: this.ground.pool.draw(size <= 6 ? WALKERS : 0, random),
-      frontier: this.ground.pool.draw(size <= 3 ? WALKERS : 0, random),
-      suspects: new Float64Array(),
-      lastEscape: 0,
-      released: false,
-    };
   }
 
   layouts(rows: number): TermLayout[] {
@@ -85,8 +82,8 @@ export class Batches {
   }
 
   /** Moves the walkers on, and returns where tracers escaped. */
-  private walk(swarm: Swarm, round: number, base: Omit<Walk, "coverage">): Float64Array {
-    const { problem, ground } = this;
+  private walk(round: number, base: Omit<Walk, "coverage">): Float64Array {
+    const { problem, ground, swarm } = this;
     const { random } = base;
     const size = problem.field.dimension;
     swarm.released ||= mayRelease(round, swarm.lastEscape);
@@ -111,23 +108,16 @@ export class Batches {
     );
   }
 
-  draw(
-    round: number,
-    count: number,
-    swarm: Swarm,
-    evaluate: PotentialFunction,
-    rows: LinearisedRows,
-    parameters: Float64Array,
-    random: Random,
-  ): Term[] {
-    const { problem, ground, anchors } = this;
+  draw(request: Request): Term[] {
+    const { round, count, evaluate, random } = request;
+    const { problem, ground, swarm, anchors } = this;
     const { noise, variables, samples } = problem;
     const warming = round < WARM_UP;
     const level = noise * noiseFactor(round);
     const bottom = quantile(evaluate(anchors).value, 0.02);
     const escaped = warming
       ? new Float64Array()
-      : this.walk(swarm, round, { problem, spread: ground.scale.spread, evaluate, bottom, random });
+      : this.walk(round, { problem, spread: ground.scale.spread, evaluate, bottom, random });
     if (escaped.length > 0) swarm.lastEscape = round;
     if (round >= COOLED && (round - COOLED) % ROUNDS_PER_CUT === 0) {
       const terrain = {
@@ -173,11 +163,7 @@ export class Batches {
     ];
     if (warming) return terms;
 
-    rows.load(terms);
-    rows.residuals(parameters);
-    const sizes = rows.termResiduals(0).map(Math.abs);
-    const limit = OUTLIER * quantile(sizes, 0.5);
-    sizes.forEach((residual, row) => residual > limit && (hjb.weight[row] *= Math.sqrt(limit / residual)));
+    const { sizes } = tameOutliers(request, terms, hjb.weight);
     // Only low ground counts, or the suspects would climb for ever towards larger residuals.
     const [inside, levels] = [covered({ coverage: this.reach, variables }, points), evaluate(points).value];
     const low = range(sizes.length).filter(

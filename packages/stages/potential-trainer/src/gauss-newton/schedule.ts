@@ -12,6 +12,12 @@ export const SETTLED = WARM_UP + 50;
 /** A network that has not converged by this iteration is widened. */
 export const WIDENING = 110;
 
+/** The same for guided rows, counted from their start. */
+export const GUIDED_WIDENING = 80;
+
+/** Starting again with guided rows is worth it only with this many iterations left. */
+export const LEAST_GUIDED = 100;
+
 /** A root mean square residual, in D per standard deviation, at which more work would not show in any plot. */
 const CONVERGED = 0.005;
 
@@ -41,4 +47,11 @@ export const pushStrength = (round: number): number =>
 export function isFinished(losses: readonly number[], dimension: number): boolean {
   const bar = CONVERGED * Math.max(1, dimension / 4) * Math.max(1, losses.length / WIDENING) ** 3;
   return losses.length >= SETTLED + AVERAGED && quantile(losses.slice(-AVERAGED), 0.5) < bar ** 2;
+}
+
+/** Whether a widened network on guided rows has gained less than 5% of its residual in the last 40 iterations. */
+export function hasStalled(losses: readonly number[]): boolean {
+  if (losses.length < GUIDED_WIDENING + 70) return false;
+  const [then, now] = [losses.slice(-60, -40), losses.slice(-20)].map((some) => quantile(some, 0.5));
+  return now > 0.95 ** 2 * then;
 }
