@@ -3,7 +3,7 @@ export * from "./body.ts";
 export { tanh } from "./elementary.ts";
 export { compileFormulas, emitProgram, type Formulas } from "./formulas.ts";
 export { hasFusedMultiplyAdd } from "./fused.ts";
-export { Kernel, KernelTooLarge, type Scratch } from "./kernel.ts";
+export { Kernel, type Scratch } from "./kernel.ts";
 export { defineNormals, NORMAL_STREAM_BYTES, seedNormalStreams } from "./normals.ts";
 export { defineProduct, emitDotProducts } from "./products.ts";
 export { Random } from "./random.ts";

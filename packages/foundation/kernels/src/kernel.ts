@@ -8,7 +8,7 @@ const PAGE = 65536;
 const MEMORY_LIMIT = 2 ** 31;
 
 /** A kernel was asked for more than its 32-bit addresses can reach. */
-export class KernelTooLarge extends RangeError {
+class KernelTooLarge extends RangeError {
   constructor(bytes: number) {
     super(
       `This needs ${(bytes / 2 ** 30).toFixed(1)} GiB in one block, and the limit is 2 GiB. Use fewer samples or a smaller network.`,

@@ -80,9 +80,11 @@ export function iterate({ state, settings, tools, save }: Run, batches: RowSourc
     if (isSnapshotRound(round, iterations, settings.snapshots))
       state.snapshots.push({ round, network: { architecture, parameters: before } });
     const residuals = state.losses.slice(first).map(([hjb]) => hjb);
+    // A false tail has a small residual too, so no run ends early while tracers still escape.
+    const sealed = round - state.swarm.lastEscape >= AVERAGED;
     state.finished =
       round + 1 >= iterations ||
-      isFinished(residuals, architecture.centre.length) ||
+      (sealed && isFinished(residuals, architecture.centre.length)) ||
       (first > 0 && hasStalled(residuals));
     tools.progress(
       (round + 1) / iterations,
