@@ -72,25 +72,32 @@ export class Ensemble {
 
   /** The current states. A trajectory that has blown up is a row of NaN. */
   states(): Float64Array {
-    const { variables } = this.model;
-    const dimension = variables.length;
-    const states = new Float64Array(this.count * dimension);
-    const lost: number[] = [];
-    variables.forEach(({ range: [low, high] }, axis) => {
-      const [middle, reach] = [(low + high) / 2, ESCAPE_WIDTHS * (high - low)];
-      for (let trajectory = 0; trajectory < this.count; trajectory++) {
-        const value = this.memory[this.position(trajectory, axis)];
-        states[trajectory * dimension + axis] = value;
-        if (!(Math.abs(value - middle) <= reach)) lost.push(trajectory);
-      }
-    });
-    for (const trajectory of lost) states.fill(NaN, trajectory * dimension, (trajectory + 1) * dimension);
-    return states;
+    return gatherStates(this, (trajectory, axis) => this.memory[this.position(trajectory, axis)]);
   }
 
   close(): void {
     this.team.close();
   }
+}
+
+/** An ensemble's states as rows, with NaN throughout for a trajectory that has blown up. */
+export function gatherStates(
+  { model: { variables }, count }: Pick<Ensemble, "model" | "count">,
+  coordinate: (trajectory: number, axis: number) => number,
+): Float64Array {
+  const dimension = variables.length;
+  const states = new Float64Array(count * dimension);
+  const lost: number[] = [];
+  variables.forEach(({ range: [low, high] }, axis) => {
+    const [middle, reach] = [(low + high) / 2, ESCAPE_WIDTHS * (high - low)];
+    for (let trajectory = 0; trajectory < count; trajectory++) {
+      const value = coordinate(trajectory, axis);
+      states[trajectory * dimension + axis] = value;
+      if (!(Math.abs(value - middle) <= reach)) lost.push(trajectory);
+    }
+  });
+  for (const trajectory of lost) states.fill(NaN, trajectory * dimension, (trajectory + 1) * dimension);
+  return states;
 }
 
 /** The rows of `states` that hold a trajectory which has not blown up. */

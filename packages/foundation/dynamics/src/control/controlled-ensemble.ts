@@ -1,12 +1,10 @@
 import { Kernel, NORMAL_STREAM_BYTES, seedNormalStreams, type Team } from "@eprnet/kernels";
-import type { EnsembleOptions } from "../ensemble.ts";
+import { type EnsembleOptions, gatherStates } from "../ensemble.ts";
 import { type Model, wallsOf } from "../model.ts";
 import type { Scheme } from "../step-kernel.ts";
 import { defineAdvance, PAIRS } from "./advance-kernel.ts";
 import { CARRIED, SETTINGS } from "./controller.ts";
 
-/** A trajectory this many range widths from the middle of the range has blown up. */
-const ESCAPE_WIDTHS = 1e6;
 /** A root's slope is infinite on a wall at 0, so states are placed this share of the range inside. */
 const OFF_THE_WALL = 1e-12;
 
@@ -82,16 +80,7 @@ export class ControlledEnsemble {
 
   /** The current states. A trajectory that could not be saved is a row of NaN. */
   states(): Float64Array {
-    const { variables } = this.model;
-    const states = new Float64Array(this.count * variables.length);
-    for (let trajectory = 0, row = 0; trajectory < this.count; trajectory++, row += variables.length) {
-      const near = variables.every(({ range: [low, high] }, axis) => {
-        states[row + axis] = this.memory[this.position(trajectory, axis)];
-        return Math.abs(states[row + axis] - (low + high) / 2) <= ESCAPE_WIDTHS * (high - low);
-      });
-      if (!near) states.fill(NaN, row, row + variables.length);
-    }
-    return states;
+    return gatherStates(this, (trajectory, axis) => this.memory[this.position(trajectory, axis)]);
   }
 
   close(): void {
