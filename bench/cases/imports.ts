@@ -2,7 +2,23 @@ import { spawnSync } from "node:child_process";
 import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "@eprnet/stage";
-import { type Benchmark, figure, measure, option, verdict } from "../harness.ts";
+import {
+  type Benchmark,
+  figure,
+  type LandscapeSummary,
+  measure,
+  option,
+  verdict,
+  warningsOf,
+} from "../harness.ts";
+
+interface Judged extends LandscapeSummary {
+  readonly trust: {
+    readonly checks: ReadonlyArray<
+      Readonly<{ code: string; value: number; limit: number; landscape?: string }>
+    >;
+  };
+}
 
 const MODEL_FILE = /\.(xml|sbml|ode|topo|tpo|sif|ya?ml)$/i;
 
@@ -26,9 +42,15 @@ export default {
     const keep = option("keep");
     for (const file of modelFiles(folder).filter((name) => name.includes(option("match") ?? ""))) {
       try {
-        const { seconds, summary, out } = measure(["landscape", join(folder, file)]);
+        const { seconds, summary, out } = measure<Judged>(["landscape", join(folder, file)]);
         figure(file, seconds, "s", { atMost: 180 });
-        console.log(`    warnings: ${summary.warnings.map(({ code }) => code).join(", ") || "none"}`);
+        for (const { code, value, limit, landscape } of summary.trust.checks) {
+          if (code !== "density") continue;
+          const label =
+            landscape === "reduced" ? "reduced, from a histogram, in D" : "Kolmogorov-Smirnov distance";
+          figure(`  ${label}`, value, "", { atMost: limit });
+        }
+        warningsOf(summary);
         if (keep !== undefined) cpSync(out, join(keep, file), { recursive: true });
       } catch (error) {
         // Only exit code 2 is a refusal, and `validate` gives it for the same files as `landscape`.

@@ -105,9 +105,10 @@ export const evaluator = defineStage({
           ? referenceError({ potential, reference, window, height, samples: points })
           : { finding: undefined };
 
+      // With more than two variables a report shows both kinds, so a warning says which it is about.
+      const subject = !full ? "Reduced landscape: " : axes.length > 2 ? "Full potential: " : "";
       const checks = [...findings, ...(finding ? [finding] : [])].map(({ advice, ...check }) => {
-        if (!(check.value <= check.limit))
-          tools.warn({ code: check.code, message: full ? advice : `Reduced landscape: ${advice}` });
+        if (!(check.value <= check.limit)) tools.warn({ code: check.code, message: subject + advice });
         // JSON has no NaN, and a check that could not be computed has failed.
         return Number.isFinite(check.value) ? check : { ...check, value: 1e9 };
       });

@@ -36,7 +36,7 @@ export function residualFinding({ evaluate, noise }: Terrain, field: Field, poin
     limit: 0.5,
     advice:
       `The potential fits the Fokker-Planck equation poorly: at a tenth of fresh samples its slope is off by ${value.toPrecision(2)} D per standard deviation or more. ` +
-      "Raise the trainer's iterations or widen its hidden layers. With many variables, a reduced landscape (--vars) is surer.",
+      "Raise the trainer's iterations or widen its hidden layers. With many variables, rely on the reduced landscape, which has tests of its own.",
   };
 }
 
