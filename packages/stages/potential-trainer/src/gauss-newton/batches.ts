@@ -108,6 +108,20 @@ export class Batches implements RowSource {
     );
   }
 
+  /** The first few points on the ladder's ground. In many variables, testing them all is slow. */
+  private firstCovered(points: Float64Array): Float64Array {
+    const { variables } = this.problem;
+    const size = variables.length;
+    const found: number[] = [];
+    for (let first = 0; first < points.length / size && found.length < WORST_ROWS; first += 2 * WORST_ROWS) {
+      const some = points.subarray(first * size, (first + 2 * WORST_ROWS) * size);
+      covered({ coverage: this.reach, variables }, some).forEach(
+        (inside, row) => inside && found.push(first + row),
+      );
+    }
+    return takeRows(points, size, found.slice(0, WORST_ROWS));
+  }
+
   draw(request: Request): Term[] {
     const { round, count, evaluate, random } = request;
     const { problem, ground, swarm, anchors } = this;
@@ -165,15 +179,11 @@ export class Batches implements RowSource {
 
     const { sizes } = tameOutliers(request, terms, hjb.weight);
     // Only low ground counts, or the suspects would climb for ever towards larger residuals.
-    const [inside, levels] = [covered({ coverage: this.reach, variables }, points), evaluate(points).value];
-    const low = range(sizes.length).filter(
-      (row) => inside[row] === 1 && levels[row] < bottom + SCORED_HEIGHT * noise,
-    );
-    const worst = takeRows(
-      points,
-      variables.length,
-      low.sort((a, b) => sizes[b] - sizes[a]).subarray(0, WORST_ROWS),
-    );
+    const levels = evaluate(points).value;
+    const ranked = range(sizes.length)
+      .filter((row) => levels[row] < bottom + SCORED_HEIGHT * noise)
+      .sort((a, b) => sizes[b] - sizes[a]);
+    const worst = this.firstCovered(takeRows(points, variables.length, ranked));
     const shaken = concatenate([worst, walls.points]).map(
       (x, at) =>
         x + SUSPECT_JITTER * ground.scale.spread[at % variables.length] * random.normal() * random.uniform(),
