@@ -1,6 +1,6 @@
 name: paper-table-1
 description: The paper's four problems by five methods, over five seeds
-# About two hours on one core. Finished cells are cached, so it can be run in parts:
+# About two and a half hours on one core. Finished cells are cached, so it can be run in parts:
 #   eprnet run workflows/paper-table-1.yaml --set matrix.seed=0 --set matrix.method=default,flow
 matrix:
   # `wider` is the distribution of the HJB points in enhanced EPR, and `alone` the one that the paper
