@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { quantile } from "@eprnet/kernels";
+import type { Published } from "@eprnet/workflow";
 
 /** The default export of each module in cases/. */
 export interface Benchmark {
@@ -76,13 +77,7 @@ export interface LandscapeSummary {
   readonly entropyProduction: { readonly value: number; readonly standardError: number };
   readonly error: { readonly rRMSE: number; readonly rMAE: number };
   readonly warnings: ReadonlyArray<{ readonly code: string; readonly message: string }>;
-  readonly steps: ReadonlyArray<{
-    readonly id: string;
-    readonly stage: string;
-    readonly key: string;
-    readonly cached: boolean;
-    readonly seconds: number;
-  }>;
+  readonly steps: Published["steps"];
 }
 
 const reportPeak =

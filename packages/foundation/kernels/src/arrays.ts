@@ -73,6 +73,19 @@ export function columnMoments(points: Float64Array, width: number): { mean: numb
   return { mean: columns.map(mean), deviation: columns.map(deviation) };
 }
 
+/** The mean products of the points' offsets from `centre`, row by row. */
+export function covarianceAbout(points: Float64Array, centre: readonly number[]): Float64Array {
+  const size = centre.length;
+  const covariance = new Float64Array(size * size);
+  for (let start = 0; start < points.length; start += size) {
+    for (let i = 0; i < size; i++) {
+      const offset = ((points[start + i] - centre[i]) * size) / points.length;
+      for (let k = 0; k < size; k++) covariance[i * size + k] += offset * (points[start + k] - centre[k]);
+    }
+  }
+  return covariance;
+}
+
 /** A uniform grid over a box, ends included, with the first coordinate varying fastest. */
 export function gridPoints(box: ReadonlyArray<readonly [number, number]>, side: number): Float64Array {
   const points = new Float64Array(side ** box.length * box.length);

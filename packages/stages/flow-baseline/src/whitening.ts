@@ -1,4 +1,4 @@
-import { columnMoments } from "@eprnet/kernels";
+import { columnMoments, covarianceAbout } from "@eprnet/kernels";
 import type { FlowArchitecture } from "@eprnet/potentials/forms/flow";
 import { badInput } from "@eprnet/stage";
 import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
@@ -20,15 +20,13 @@ export function whitening(
   if (flat >= 0)
     throw badInput(`"${variables[flat]}" does not vary among the samples, so they have no density.`);
 
-  const correlation = Matrix.eye(size).mul(RIDGE);
-  const standard = points.map((x, at) => (x - centre[at % size]) / deviation[at % size]);
-  for (let i = 0; i < size; i++) {
-    for (let k = 0; k < size; k++) {
-      let total = 0;
-      for (let at = 0; at < standard.length; at += size) total += standard[at + i] * standard[at + k];
-      correlation.set(i, k, correlation.get(i, k) + (total * size) / points.length);
-    }
-  }
+  const covariance = covarianceAbout(points, centre);
+  const scaled = covariance.map(
+    (entry, at) => entry / (deviation[Math.floor(at / size)] * deviation[at % size]),
+  );
+  const halves = Matrix.from1DArray(size, size, scaled);
+  // The decomposition refuses a matrix whose two halves differ even by rounding.
+  const correlation = Matrix.add(halves, halves.transpose()).div(2).add(Matrix.eye(size).mul(RIDGE));
   const white = inverse(new CholeskyDecomposition(correlation).lowerTriangularMatrix);
   const scale = deviation.map((spread, axis) => spread / white.get(axis, axis));
   const shear = white

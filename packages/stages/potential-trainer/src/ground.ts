@@ -1,5 +1,5 @@
 import { lengthsOf, type ResidualScale, residualScale, whiten } from "@eprnet/dynamics";
-import { columnMoments, quantile, Random, range, takeRows, thinRows } from "@eprnet/kernels";
+import { columnMoments, covarianceAbout, quantile, Random, range, takeRows, thinRows } from "@eprnet/kernels";
 import type { Architecture } from "@eprnet/network";
 import { type Coverage, coverageOf } from "@eprnet/potentials";
 import { StepFailed } from "@eprnet/stage";
@@ -13,6 +13,8 @@ const HJB_RUNGS = 3;
 /** Beyond this many variables V starts as the quadratic of the samples, which a narrow network could not express. */
 const FEW_VARIABLES = 6;
 
+export const ANCHORS = 128;
+
 /** Where a problem's rows come from, and the scales that free them of units. */
 export interface Ground {
   /** The points of HJB rows, and a fixed draw of them. */
@@ -20,6 +22,8 @@ export interface Ground {
   readonly probes: Float64Array;
   /** The samples and every rung. */
   readonly ladder: Pool;
+  /** A few of the samples, on which the mean of V is held. */
+  readonly anchors: Float64Array;
   readonly coverage: Coverage;
   readonly scale: ResidualScale;
   /** The median size of the force in the norm of a⁻¹. */
@@ -62,19 +66,21 @@ export function groundOf(problem: Problem, seed: number): Ground {
       ),
       0.5,
     ) || Math.sqrt(noise * scale.rate);
-  return { pool, probes, ladder: new Pool(sets, size), coverage: coverageOf(probes, size), scale, force };
+  return {
+    pool,
+    probes,
+    ladder: new Pool(sets, size),
+    anchors: thinRows(samples.points, size, ANCHORS),
+    coverage: coverageOf(probes, size),
+    scale,
+    force,
+  };
 }
 
 /** D times the inverse covariance of some points. */
 function hessianOf(points: Float64Array, centre: readonly number[], noise: number): number[] {
   const size = centre.length;
-  const covariance = new Float64Array(size * size);
-  for (let start = 0; start < points.length; start += size) {
-    for (let i = 0; i < size; i++) {
-      const offset = ((points[start + i] - centre[i]) * size) / points.length;
-      for (let k = 0; k < size; k++) covariance[i * size + k] += offset * (points[start + k] - centre[k]);
-    }
-  }
+  const covariance = covarianceAbout(points, centre);
   const ridged = covariance.map((entry, at) => (at % (size + 1) === 0 ? entry * (1 + 1e-6) : entry));
   return inverse(Matrix.from1DArray(size, size, ridged))
     .mul(noise)

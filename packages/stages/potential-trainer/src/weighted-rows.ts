@@ -22,17 +22,17 @@ const STEEPEST_WALL = 20;
 
 const filled = (count: number, value: number): Float64Array => new Float64Array(count).fill(value);
 
-/** Points of the pool, a quarter of them jittered so that the rows do not cling to the samples. */
-export function drawPoints(
-  problem: Problem,
-  { pool, scale }: Ground,
-  count: number,
-  random: Random,
-): Float64Array {
-  const size = scale.spread.length;
-  const drawn = pool
-    .draw(count, random)
-    .map((x, at) => (at < (count >> 2) * size ? x + JITTER * scale.spread[at % size] * random.normal() : x));
+/** Shakes points in place, so that rows do not cling to the samples. */
+export function jitter({ scale: { spread } }: Ground, points: Float64Array, random: Random): Float64Array {
+  for (let at = 0; at < points.length; at++)
+    points[at] += JITTER * spread[at % spread.length] * random.normal();
+  return points;
+}
+
+/** Points of the pool, a quarter of them jittered. */
+export function drawPoints(problem: Problem, ground: Ground, count: number, random: Random): Float64Array {
+  const drawn = ground.pool.draw(count, random);
+  jitter(ground, drawn.subarray(0, (count >> 2) * problem.variables.length), random);
   return whereDefined(problem, reflectInside(problem.variables, drawn));
 }
 

@@ -1,5 +1,5 @@
 import { reflectInside } from "@eprnet/dynamics";
-import { concatenate, quantile, type Random, range, takeRows, thinRows } from "@eprnet/kernels";
+import { concatenate, quantile, type Random, range, takeRows } from "@eprnet/kernels";
 import type { Term, TermLayout } from "@eprnet/network";
 import {
   type Coverage,
@@ -11,11 +11,11 @@ import {
   findBasins,
 } from "@eprnet/potentials";
 import type { Problem } from "../fit.ts";
-import { type Ground, whereDefined } from "../ground.ts";
+import { ANCHORS, type Ground, whereDefined } from "../ground.ts";
 import { hjbShape } from "../losses.ts";
 import { drawPoints, singleEpr, slopeShape, valueShape, wallRows, weightedHjb } from "../weighted-rows.ts";
 import { balanceTerm, pointsNearCuts } from "./balance-rows.ts";
-import { ANCHORS, type Request, type RowSource, tameOutliers, WALL_ROWS } from "./row-source.ts";
+import { type Request, type RowSource, tameOutliers, WALL_ROWS } from "./row-source.ts";
 import { COOLED, eprStrength, noiseFactor, mayRelease, pushStrength, WARM_UP } from "./schedule.ts";
 import { spreadFrontier, trace, type Walk } from "./walkers.ts";
 
@@ -56,7 +56,6 @@ export function firstSwarm({ pool, scale }: Ground, random: Random): Swarm {
 
 /** Rows from the equations alone: HJB, EPR, walls, escapes and flux. */
 export class Batches implements RowSource {
-  private readonly anchors: Float64Array;
   /** The ground of the whole ladder. */
   private readonly reach: Coverage;
 
@@ -67,7 +66,6 @@ export class Batches implements RowSource {
     random: Random,
   ) {
     const size = problem.field.dimension;
-    this.anchors = thinRows(problem.samples.points, size, ANCHORS);
     this.reach = size <= 6 ? coverageOf(ground.ladder.draw(6000, random), size) : ground.coverage;
   }
 
@@ -124,7 +122,8 @@ export class Batches implements RowSource {
 
   draw(request: Request): Term[] {
     const { round, count, evaluate, random } = request;
-    const { problem, ground, swarm, anchors } = this;
+    const { problem, ground, swarm } = this;
+    const { anchors } = ground;
     const { noise, variables, samples } = problem;
     const warming = round < WARM_UP;
     const level = noise * noiseFactor(round);

@@ -3,7 +3,6 @@ import type { LinearisedRows, Term, TermLayout } from "@eprnet/network";
 import type { PotentialFunction } from "@eprnet/potentials";
 
 export const WALL_ROWS = 128;
-export const ANCHORS = 128;
 
 /** Rows beyond this many times the median residual get Huber weights. */
 const OUTLIER = 10;

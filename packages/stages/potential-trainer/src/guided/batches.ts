@@ -1,17 +1,11 @@
 import { lengthsOf, residualWeights } from "@eprnet/dynamics";
-import { mean, thinRows } from "@eprnet/kernels";
+import { mean } from "@eprnet/kernels";
 import type { Term, TermLayout } from "@eprnet/network";
 import type { PotentialFunction } from "@eprnet/potentials";
 import type { Problem } from "../fit.ts";
 import { balanceTerm } from "../gauss-newton/balance-rows.ts";
-import {
-  ANCHORS,
-  type Request,
-  type RowSource,
-  tameOutliers,
-  WALL_ROWS,
-} from "../gauss-newton/row-source.ts";
-import type { Ground } from "../ground.ts";
+import { type Request, type RowSource, tameOutliers, WALL_ROWS } from "../gauss-newton/row-source.ts";
+import { ANCHORS, type Ground } from "../ground.ts";
 import { hjbRows, hjbShape } from "../losses.ts";
 import { slopeShape, valueShape, wallRows, type WeightedRows } from "../weighted-rows.ts";
 import type { Sketch } from "./sketch.ts";
@@ -38,15 +32,11 @@ const shapingRounds = (size: number): number => (size <= 3 ? 25 : 40);
  * sampled ground, where the potential is not too steep to learn.
  */
 export class GuidedBatches implements RowSource {
-  private readonly anchors: Float64Array;
-
   constructor(
     private readonly problem: Problem,
     private readonly ground: Ground,
     private readonly sketch: Sketch,
-  ) {
-    this.anchors = thinRows(problem.samples.points, problem.field.dimension, ANCHORS);
-  }
+  ) {}
 
   layouts(rows: number): TermLayout[] {
     return [
@@ -83,7 +73,7 @@ export class GuidedBatches implements RowSource {
         strength: 1,
       },
       { rows: wallRows(problem, ground, walls), strength: 1 },
-      balanceTerm(problem, evaluate, this.anchors, undefined),
+      balanceTerm(problem, evaluate, ground.anchors, undefined),
     ];
     if (shaping) return terms;
 

@@ -5,14 +5,12 @@ import mixtureForm, { gaussianMixtureRepresentation } from "@eprnet/potentials/f
 import type { Problem } from "../fit.ts";
 import type { Ground } from "../ground.ts";
 import { Pool } from "../pool.ts";
-import type { WeightedRows } from "../weighted-rows.ts";
+import { jitter, type WeightedRows } from "../weighted-rows.ts";
 import { fitMixture } from "./mixture.ts";
 
 const MOST_POINTS = 30_000;
 /** The sketch is believed where this share of the samples lie. Beyond that rim it is known only to rise. */
 const BELIEVED = 0.99;
-/** In standard deviations. */
-const JITTER = 0.1;
 
 /** A component costs variables² for each point. */
 const componentsFor = (size: number): number => (size <= 6 ? 64 : size <= 12 ? 32 : 16);
@@ -46,10 +44,8 @@ export class Sketch {
    */
   rows(count: number, current: PotentialFunction, shaping: boolean, random: Random): WeightedRows {
     const { noise, variables } = this.problem;
-    const { ladder, scale } = this.ground;
-    const shaken = ladder
-      .draw(count / 4, random)
-      .map((x, at) => x + JITTER * scale.spread[at % variables.length] * random.normal());
+    const { ladder } = this.ground;
+    const shaken = jitter(this.ground, ladder.draw(count / 4, random), random);
     const points = concatenate([
       this.steady.draw(count / 2, random),
       ladder.draw(count / 4, random),
