@@ -87,8 +87,7 @@ export async function fitFlow(
   );
   const snapshots = [...kept].map((round) => ({
     fraction: history.step[round] / history.step[done - 1],
-    // A copy, because Arrow writes a broken table when neighbouring columns are one array.
-    arrays: { parameters: bestByRound[round].slice() },
+    arrays: { parameters: bestByRound[round] },
   }));
   return {
     flow: { architecture, parameters: best.parameters },
