@@ -1,0 +1,67 @@
+// fixtures/release-0.1 was written by version 0.1.0. Never make it again: every later version must agree with it.
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import ts from "typescript";
+import { expect, it } from "vitest";
+import { root, sandbox } from "./command.ts";
+import { commandFacts, exportFacts, keyFacts, SHORT_RUNS, stageFacts } from "./surface.ts";
+
+const fixture = (...parts) => join(import.meta.dirname, "fixtures/release-0.1", ...parts);
+const linesOf = (text) => text.trim().split("\n");
+const lostFrom = (name, facts) =>
+  linesOf(readFileSync(fixture(`${name}.txt`), "utf8")).filter((fact) => !facts.includes(fact));
+
+it("keeps every command and flag", () => {
+  const { eprnet } = sandbox();
+  expect(
+    lostFrom(
+      "commands",
+      commandFacts((...words) => eprnet(...words).stdout),
+    ),
+  ).toEqual([]);
+});
+
+it("keeps every stage, port, parameter and default", () => {
+  expect(lostFrom("stages", stageFacts(sandbox().eprnet("stages").stdout))).toEqual([]);
+});
+
+it("keeps every export", async () => {
+  const { compilerOptions } = JSON.parse(readFileSync(join(root, "tsconfig.json"), "utf8"));
+  const entry = join(root, compilerOptions.paths.eprnet[0]);
+  const types = ts
+    .createSourceFile(entry, readFileSync(entry, "utf8"), ts.ScriptTarget.Latest)
+    .statements.filter(ts.isExportDeclaration)
+    .flatMap(({ exportClause }) => (ts.isNamedExports(exportClause) ? [...exportClause.elements] : []))
+    .map(({ name }) => `type ${name.text}`);
+  const built = await import(/* @vite-ignore */ join(root, "dist/index.js"));
+  expect(lostFrom("exports", [...exportFacts(built), ...types])).toEqual([]);
+});
+
+it("runs a workflow that `landscape` wrote, and keeps every key of the results", () => {
+  const { eprnet, folder, path } = sandbox();
+  cpSync(fixture(), folder, { recursive: true });
+  const facts = SHORT_RUNS.flatMap((words) => {
+    const { stdout, stderr, status } = eprnet(...words, "--out", "out", "--json");
+    expect(status, stderr).toBe(0);
+    return [
+      ...["summary", "run"].flatMap((name) =>
+        keyFacts(JSON.parse(readFileSync(path("out", `${name}.json`), "utf8")), name),
+      ),
+      ...Object.keys(JSON.parse(stdout)).map((key) => `--json ${key}`),
+    ];
+  });
+  expect(lostFrom("keys", facts)).toEqual([]);
+});
+
+it.each(["network", "grid", "flow", "gaussian", "reduced"])("evaluates a stored %s potential", (name) => {
+  const stored = readFileSync(fixture(name, "values.csv"), "utf8");
+  const { stdout } = sandbox({ "points.csv": "x,y\n-1,0\n0.1,0.2\n0.8,-0.3\n" }).eprnet(
+    "eval",
+    fixture(name),
+    "points.csv",
+  );
+  const numbersOf = (csv) => linesOf(csv).slice(1).join().split(",").map(Number);
+  expect(linesOf(stdout)[0]).toBe(linesOf(stored)[0]);
+  // Networks are evaluated in single precision, whose last bits depend on the processor.
+  expect(numbersOf(stdout)).toEqual(numbersOf(stored).map((value) => expect.closeTo(value, 5)));
+});
