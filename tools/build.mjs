@@ -8,8 +8,8 @@ rmSync(dist, { recursive: true, force: true });
 await bundle(
   {
     eprnet: "packages/app/cli/src/main.ts",
-    index: "packages/app/cli/src/index.ts",
-    "step-thread": "packages/app/cli/src/step-thread.ts",
+    index: "packages/app/library/src/index.ts",
+    "step-thread": "packages/app/library/src/step-thread.ts",
   },
   dist,
 );

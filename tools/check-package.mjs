@@ -73,6 +73,7 @@ function check(name, source, method) {
   run(folder, process.execPath, [
     join(root, "node_modules/typescript/bin/tsc"),
     ...options,
+    "landscape.ts",
     "library.ts",
     "one-stage.ts",
     "types.ts",

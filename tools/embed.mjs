@@ -1,29 +1,15 @@
 // Modules made at build time, the same for the bundle and for the tests. Their types are in embed.d.ts.
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, parse, relative, resolve } from "node:path";
 import { build } from "esbuild";
-import { readJson, root, sourceFiles, workspacePackages } from "./workspace.mjs";
+import { codeHash } from "./code-hash.mjs";
+import { readJson, root, workspacePackages } from "./workspace.mjs";
 
 const quote = JSON.stringify;
 const filesIn = (folder) =>
   readdirSync(folder)
     .sort()
     .map((name) => join(folder, name));
-
-/** Hashes a package's source, that of the packages it depends on, and the versions of the libraries. */
-function codeHash(start, packages) {
-  const reached = new Set([start]);
-  for (const { dependencies } of reached) {
-    for (const other of packages) if (dependencies.includes(other.name)) reached.add(other);
-  }
-  const { version, dependencies } = readJson(join(root, "package.json"));
-  const hash = createHash("sha256").update(quote([version, dependencies]));
-  for (const file of [...reached].flatMap(sourceFiles)) {
-    hash.update(quote([relative(root, file), readFileSync(file, "utf8")]));
-  }
-  return hash.digest("hex");
-}
 
 const generators = {
   texts(folder) {

@@ -19,7 +19,7 @@ const { options } = ts.convertCompilerOptionsFromJson(
   },
   root,
 );
-const entry = join(packages, "app/cli/src/index.ts");
+const entry = join(packages, "app/library/src/index.ts");
 // Reached through node_modules, a workspace package would count as a library and get no declarations.
 options.paths = Object.fromEntries(
   workspacePackages().flatMap(({ name, directory }) => [
@@ -56,7 +56,7 @@ for (const file of reached) {
 }
 
 // One file with only what the library exposes, since TensorFlow.js's own declarations clash with the DOM's.
-const input = join(dist, "types/app/cli/src/index.d.ts");
+const input = join(dist, "types/app/library/src/index.d.ts");
 const external = (id) => !id.startsWith(".") && !isAbsolute(id);
 const bundle = await rollup({ input, external, plugins: [dts()], treeshake: { moduleSideEffects: false } });
 await bundle.write({ file: join(dist, "index.d.ts"), hoistTransitiveImports: false });

@@ -16,14 +16,27 @@ export function workspacePackages(base = root) {
       .map((folder) => join(base, "packages", layer, folder))
       .filter((directory) => existsSync(join(directory, "package.json")))
       .map((directory) => {
-        const { name, dependencies = {} } = readJson(join(directory, "package.json"));
-        return { name, layer, directory, dependencies: Object.keys(dependencies) };
+        const {
+          name,
+          dependencies = {},
+          devDependencies = {},
+          nx,
+        } = readJson(join(directory, "package.json"));
+        return {
+          name,
+          layer,
+          directory,
+          dependencies: Object.keys(dependencies),
+          devDependencies: Object.keys(devDependencies),
+          hasTestTarget: nx?.targets?.test !== undefined,
+        };
       }),
   );
 }
 
-export function sourceFiles({ directory }) {
-  return readdirSync(join(directory, "src"), { recursive: true, withFileTypes: true })
+export function filesOf({ directory }, folder) {
+  if (!existsSync(join(directory, folder))) return [];
+  return readdirSync(join(directory, folder), { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name))
     .sort();

@@ -3,17 +3,17 @@ import { join } from "node:path";
 import type { Findings } from "@eprnet/stage/kinds/analysis";
 import { type Benchmark, figure, type LandscapeSummary, measure, type Measured, option } from "../harness.ts";
 
-type Run = Measured<LandscapeSummary & Findings>;
+type Analysed = Measured<LandscapeSummary & Findings>;
 
-const landscape = (...args: string[]): Run => measure(["landscape", ...args]);
-const secondsOf = ({ summary }: Run, step: string): number =>
+const landscape = (...args: string[]): Analysed => measure(["landscape", ...args]);
+const secondsOf = ({ summary }: Analysed, step: string): number =>
   summary.steps.find(({ id }) => id === step)!.seconds;
 const worst = (values: readonly number[], targets: readonly number[]): number =>
   values.length === targets.length
     ? Math.max(...values.map((value, at) => Math.abs(value - targets[at])))
     : Infinity;
 
-function cost(name: string, run: Run): void {
+function cost(name: string, run: Analysed): void {
   const seconds = secondsOf(run, "analysis");
   figure(`${name}: time that the analysis adds`, (100 * seconds) / (run.seconds - seconds), "%", {
     atMost: 20,

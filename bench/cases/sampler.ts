@@ -1,4 +1,4 @@
-import { Ensemble, uniformStates } from "@eprnet/dynamics";
+import { openEnsemble, uniformStates } from "@eprnet/dynamics";
 import { loadModel } from "@eprnet/dynamics-registry";
 import { fixedThreads, Random } from "@eprnet/kernels";
 import { type Benchmark, figure, timeTogether } from "../harness.ts";
@@ -30,8 +30,8 @@ export default {
     const model = loadModel({ model: "double-well" });
     const random = new Random("bench");
     const start = uniformStates(model, COUNT, random);
-    const ensembles = [2, 1].map(
-      (threads) => new Ensemble({ model, scheme: "euler", start, random, threads: fixedThreads(threads) }),
+    const ensembles = [2, 1].map((threads) =>
+      openEnsemble("euler", { model, start, random, threads: fixedThreads(threads) }),
     );
     const works = ensembles.map((ensemble) => () => ensemble.advance(STEPS, TIME_STEP, model.noise));
     const [two, one, plain] = timeTogether(9, ...works, () => plainLoop(start, model.noise)).map(

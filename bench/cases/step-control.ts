@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { survivors, variableNames } from "@eprnet/dynamics";
-import { ControlledEnsemble, settleControlled, validStates } from "@eprnet/dynamics/control";
+import { ControlledEnsemble, validStates } from "@eprnet/dynamics/control";
 import { loadModel } from "@eprnet/dynamics-registry";
 import {
   closing,
@@ -72,20 +72,13 @@ export default {
     const before = process.cpuUsage();
     const start = validStates(model, TRAJECTORIES, random);
     const threads = fixedThreads(Number(option("threads") ?? 2));
-    const frames = closing(
-      new ControlledEnsemble({ model, scheme: "heun", start, random, threads }),
-      (ensemble) => {
-        const timeStep = settleControlled(ensemble, model.noise);
-        return Array.from({ length: SNAPSHOTS }, (_, frame) => {
-          ensemble.advance(
-            Math.round((frame === 0 ? TRANSIENT : INTERVAL) / timeStep),
-            timeStep,
-            model.noise,
-          );
-          return ensemble.states();
-        });
-      },
-    );
+    const frames = closing(new ControlledEnsemble({ model, start, random, threads }), (ensemble) => {
+      const timeStep = ensemble.settle(model.noise);
+      return Array.from({ length: SNAPSHOTS }, (_, frame) => {
+        ensemble.advance(Math.round((frame === 0 ? TRANSIENT : INTERVAL) / timeStep), timeStep, model.noise);
+        return ensemble.states();
+      });
+    });
     const kept = survivors(frames[SNAPSHOTS - 1], SIZE);
     figure("processor time", process.cpuUsage(before).user / 1e6, "s", { atMost: 150 });
     figure("trajectories lost", 100 * (1 - kept.length / TRAJECTORIES), "%", { atMost: 5 });

@@ -1,17 +1,7 @@
-import type { ModelChoice } from "@eprnet/dynamics-registry";
 import { type Command, InvalidArgumentError } from "commander";
 import { positive } from "./options.ts";
 
 type Assignments = Readonly<Record<string, number>>;
-
-export interface ModelFlags {
-  readonly noise?: number;
-  readonly set?: Assignments;
-  readonly freeze?: Assignments;
-  readonly initial?: Assignments;
-  readonly ignoreEvents?: boolean;
-  readonly volume?: number;
-}
 
 function assignment(text: string, earlier: Assignments = {}): Assignments {
   const equals = text.lastIndexOf("=");
@@ -34,11 +24,4 @@ export function withModelFlags(command: Command, noise: (text: string) => number
       "give SBML reactions their chemical Langevin noise at this system size",
       positive,
     );
-}
-
-/** The `with:` parameters of the dynamics-registry stage, which `loadModel` takes too. `model` stays as typed. */
-export function modelChoice(model: string, flags: ModelFlags): ModelChoice {
-  const { noise, set: parameters, freeze, initial, ignoreEvents, volume } = flags;
-  const given = Object.entries({ noise, parameters, freeze, initial, ignoreEvents, volume });
-  return { model, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Resources } from "./execute.ts";
+import type { Resources } from "@eprnet/library/execute";
 
 /** The default export of each module in commands/. */
 export type Register = (program: Command) => unknown;

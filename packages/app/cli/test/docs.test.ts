@@ -6,8 +6,8 @@ import Ajv from "ajv";
 import { Command } from "commander";
 import commands from "embed:modules:../src/commands";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { schemaOf } from "../src/actions/schema.ts";
-import { planWithPlugins } from "../src/catalogue.ts";
+import { schemaOf } from "@eprnet/library/json-schema";
+import { planWithPlugins } from "@eprnet/library/catalogue";
 import { root, sandbox } from "./command.ts";
 
 const read = (name) => readFileSync(join(root, name), "utf8");
@@ -16,7 +16,7 @@ const filesIn = (folder, pattern) =>
     .filter((name) => pattern.test(name))
     .map((name) => join(folder, name));
 
-const pages = ["README.md", ...filesIn("docs", /\.md$/)];
+const pages = ["README.md", "CONTRIBUTING.md", ...filesIn("docs", /\.md$/)];
 const blocksOf = (page, language) =>
   [...read(page).matchAll(/^```(\w*)\n([^]*?)^```$/gm)]
     .filter(([, name]) => language.test(name))

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { deserialise } from "@eprnet/stage";
 import { Cache, listCache } from "@eprnet/workflow";
 import { expect, it } from "vitest";
-import { evaluatePotential, kinds, loadPotential } from "../src/index.ts";
+import { evaluatePotential, kinds, loadPotential } from "@eprnet/library";
 
 const fixture = (name) => join(import.meta.dirname, "fixtures/format-1", name);
 

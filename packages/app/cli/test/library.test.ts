@@ -9,7 +9,7 @@ import builtIn from "embed:stages";
 import { transformSync } from "esbuild";
 import parquet from "parquetjs-lite";
 import { expect, it } from "vitest";
-import * as source from "../src/index.ts";
+import * as source from "@eprnet/library";
 import { root } from "./command.ts";
 import { project, until } from "./project.ts";
 
@@ -27,6 +27,7 @@ it("exports every built-in stage and each kind that they pass", () => {
 });
 
 const printed = {
+  "landscape.ts": /^2 attractors, and a barrier of 1\.00\n$/,
   "library.ts": /^U = \d\.\d\d, dU\/dx = -?\d\.\d\d\n$/,
   "one-stage.ts": /^100 samples of x and y\n$/,
 };
@@ -138,4 +139,26 @@ it("says which points lie where the potential was fitted", () => {
   const coverage = { centres: Float64Array.of(0), scale: [1], radius: 1 };
   const potential = { variables: ["x"], noise: 1, method: "", representation, offset: 0, coverage };
   expect([...source.evaluatePotential(potential, Float64Array.of(0.5, 2)).covered]).toEqual([1, 0]);
+});
+
+it("computes a landscape in one call, and searches for an imported model's attractors in one step", async () => {
+  const { path } = project({ "tilted.ode": "par k=0\nx'=x-x^3+k\n" });
+  const options = { method: "grid", noise: 0.1, set: { k: 0.1 }, cache: path("cache") };
+  const { summary, potential, steps, output } = await built.landscape(path("tilted.ode"), {
+    ...options,
+    out: path("out"),
+  });
+  expect(summary).toEqual(JSON.parse(readFileSync(path("out/summary.json"), "utf8")));
+  expect(summary.attractors.map(({ position }) => Math.sign(position.x))).toEqual([1, -1]);
+  const [left, right] = built.evaluatePotential(potential, [[-1], [1]]).value;
+  expect(left - right).toBeCloseTo(0.2, 3);
+  expect(steps.filter(({ cached }) => cached)).toEqual([]);
+  expect(output("model", kinds.model).attractorSearch.sets).toHaveLength(2);
+
+  await expect(built.landscape("double-well", { ...options, nosie: 1 })).rejects.toThrow(
+    'Did you mean "noise"',
+  );
+  await expect(built.landscape("lorenz", { cache: path("cache"), method: "grid" })).rejects.toBeInstanceOf(
+    built.BadInput,
+  );
 });

@@ -1,4 +1,4 @@
-import { differentiate, type Expression, sum } from "@eprnet/expressions";
+import { differentiate, type Expression, fold, isConstant, sum } from "@eprnet/expressions";
 import { compileFormulas, type Formulas } from "@eprnet/kernels";
 import type { Equations } from "./equations.ts";
 
@@ -6,13 +6,42 @@ export function divergenceOf(components: readonly Expression[], variables: reado
   return sum(variables.map((name, axis) => differentiate([components[axis]], name)[0]));
 }
 
-export const compileDrift = ({ drift, variables }: Equations): Formulas => compileFormulas(drift, variables);
+/** The distinct operations in some formulas, to which the cost of evaluating them is proportional. */
+export function termsIn(formulas: readonly Expression[]): number {
+  let count = 0;
+  fold(formulas, (node) => (count += Number("args" in node)));
+  return count;
+}
 
-/** For each point, ∂Fᵢ/∂xⱼ at position i·d + j. */
-export function compileJacobian({ drift, variables }: Equations): Formulas {
-  const columns = variables.map((name) => differentiate(drift, name));
-  return compileFormulas(
-    drift.flatMap((_, row) => columns.map((column) => column[row])),
+/** Compiling costs more than thousands of evaluations, so it is done once for the same equations. */
+function once(compile: (equations: Equations) => Formulas): (equations: Equations) => Formulas {
+  const compiled = new WeakMap<Equations, Formulas>();
+  return (equations) =>
+    compiled.get(equations) ?? compiled.set(equations, compile(equations)).get(equations)!;
+}
+
+export const compileDrift = once(({ drift, variables }) => compileFormulas(drift, variables));
+
+/** For each point, ∂Fᵢ/∂xⱼ at position i·d + j. Most entries of a large model's are 0, and are not compiled. */
+export const compileJacobian = once(({ drift, variables }) => {
+  const size = variables.length;
+  const entries = variables.flatMap((name, column) =>
+    differentiate(drift, name).flatMap((formula, row) =>
+      isConstant(formula, 0) ? [] : [{ formula, place: row * size + column }],
+    ),
+  );
+  const places = Int32Array.from(entries, ({ place }) => place);
+  const evaluate = compileFormulas(
+    entries.map(({ formula }) => formula),
     variables,
   );
-}
+  const single = new Float64Array(places.length);
+  return (points, out = new Float64Array(points.length * size)) => {
+    const count = points.length / size;
+    const values = evaluate(points, count === 1 ? single : undefined);
+    out.fill(0);
+    for (let row = 0, at = 0; row < count; row++)
+      for (const place of places) out[row * size * size + place] = values[at++];
+    return out;
+  };
+});

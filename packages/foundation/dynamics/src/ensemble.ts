@@ -2,102 +2,112 @@ import {
   Kernel,
   NORMAL_STREAM_BYTES,
   type Random,
+  repeatedTo,
   seedNormalStreams,
   type Team,
   type Threads,
 } from "@eprnet/kernels";
 import type { Model } from "./model.ts";
-import { BLOCK, defineAdvance, type Scheme } from "./step-kernel.ts";
+import type { RateProbe } from "./time-step.ts";
 
 /** A trajectory this many range widths from the middle of the range has blown up. */
 const ESCAPE_WIDTHS = 1e6;
 
 export interface EnsembleOptions {
   readonly model: Model;
-  readonly scheme: Scheme;
   /** The starting states, one row for each trajectory. */
   readonly start: Float64Array;
   readonly random: Random;
   readonly threads: Threads;
 }
 
-/** Independent trajectories of a model, advanced together. */
-export class Ensemble {
+/** Where a stepper's kernel keeps its data. It defines the task `advance`, with a random stream for each index. */
+export interface EnsembleLayout {
+  readonly tasks: number;
+  readonly states: number;
+  /** The f64 values at `states` for each task. */
+  readonly length: number;
+  readonly streams: number;
+  /** Two f64 values. */
+  readonly settings: number;
+}
+
+/** Independent trajectories of a model, advanced together. `openEnsemble` gives the one for a method. */
+export abstract class Ensemble {
   readonly count: number;
   readonly model: Model;
-  readonly scheme: Scheme;
   /** The state of its random numbers. With the states, it is all that is needed to resume. */
   readonly streams: Int32Array;
-  private readonly blocks: number;
-  private readonly team: Team;
-  private readonly memory: Float64Array;
-  private readonly settings: Float64Array;
+  /** What a step counts for in a budget of plain steps. */
+  abstract readonly cost: number;
+  protected readonly layout: EnsembleLayout;
+  protected readonly team: Team;
+  protected readonly memory: Float64Array;
+  protected readonly settings: Float64Array;
 
-  constructor({ model, scheme, start, random, threads }: EnsembleOptions) {
+  protected constructor(
+    { model, start, random, threads }: EnsembleOptions,
+    define: (kernel: Kernel, count: number) => EnsembleLayout,
+  ) {
     this.model = model;
-    this.scheme = scheme;
     this.count = start.length / model.variables.length;
-    this.blocks = Math.ceil(this.count / BLOCK);
     const kernel = new Kernel(threads);
-    const layout = defineAdvance(kernel, model, scheme, this.blocks);
+    this.layout = define(kernel, this.count);
+    const { tasks, states, length, streams, settings } = this.layout;
     this.team = kernel.start();
-    this.memory = this.team.doubles(layout.states, this.blocks * BLOCK * model.variables.length);
-    this.settings = this.team.doubles(layout.settings, 2);
-    this.streams = this.team.integers(layout.streams, (this.blocks * NORMAL_STREAM_BYTES) / 4);
+    this.memory = this.team.doubles(states, tasks * length);
+    this.settings = this.team.doubles(settings, 2);
+    this.streams = this.team.integers(streams, (tasks * NORMAL_STREAM_BYTES) / 4);
     seedNormalStreams(this.streams, random);
     this.place(start);
   }
 
-  private position(trajectory: number, axis: number): number {
-    const lane = trajectory % BLOCK;
-    return (trajectory - lane) * this.model.variables.length + axis * BLOCK + lane;
-  }
+  /** Where a coordinate stands in `memory`. */
+  protected abstract position(trajectory: number, axis: number): number;
 
   /** Moves every trajectory to a new state. */
-  place(states: Float64Array): void {
-    const dimension = this.model.variables.length;
-    // Spare lanes copy real trajectories, since arithmetic on arbitrary values can be slow.
-    for (let trajectory = 0; trajectory < this.blocks * BLOCK; trajectory++) {
-      for (let axis = 0; axis < dimension; axis++) {
-        this.memory[this.position(trajectory, axis)] = states[(trajectory % this.count) * dimension + axis];
-      }
-    }
-  }
+  abstract place(states: Float64Array): void;
 
-  advance(steps: number, timeStep: number, noise: number): void {
-    this.settings[0] = timeStep;
-    this.settings[1] = Math.sqrt(2 * noise * timeStep);
-    this.team.run("advance", this.blocks, steps);
-  }
+  /** Covers the time steps × timeStep. */
+  abstract advance(steps: number, timeStep: number, noise: number): void;
+
+  /** Brings the trajectories down from their start, and returns a time step that suits where they arrive. */
+  abstract settle(noise: number, rates?: RateProbe): number;
 
   /** The current states. A trajectory that has blown up is a row of NaN. */
   states(): Float64Array {
-    return gatherStates(this, (trajectory, axis) => this.memory[this.position(trajectory, axis)]);
+    const { variables } = this.model;
+    const dimension = variables.length;
+    const states = new Float64Array(this.count * dimension);
+    const lost: number[] = [];
+    variables.forEach(({ range: [low, high] }, axis) => {
+      const [middle, reach] = [(low + high) / 2, ESCAPE_WIDTHS * (high - low)];
+      for (let trajectory = 0; trajectory < this.count; trajectory++) {
+        const value = this.memory[this.position(trajectory, axis)];
+        states[trajectory * dimension + axis] = value;
+        if (!(Math.abs(value - middle) <= reach)) lost.push(trajectory);
+      }
+    });
+    for (const trajectory of lost) states.fill(NaN, trajectory * dimension, (trajectory + 1) * dimension);
+    return states;
+  }
+
+  /** Where any number of points are after some steps. They take the trajectories' places, a batch at a time. */
+  propagate(points: Float64Array, steps: number, timeStep: number, noise: number): Float64Array {
+    const moved = points.slice();
+    const width = this.count * this.model.variables.length;
+    for (let first = 0; first < moved.length; first += width) {
+      const batch = moved.subarray(first, first + width);
+      this.place(batch.length === width ? batch : repeatedTo(batch, width));
+      this.advance(steps, timeStep, noise);
+      batch.set(this.states().subarray(0, batch.length));
+    }
+    return moved;
   }
 
   close(): void {
     this.team.close();
   }
-}
-
-/** An ensemble's states as rows, with NaN throughout for a trajectory that has blown up. */
-export function gatherStates(
-  { model: { variables }, count }: Pick<Ensemble, "model" | "count">,
-  coordinate: (trajectory: number, axis: number) => number,
-): Float64Array {
-  const dimension = variables.length;
-  const states = new Float64Array(count * dimension);
-  const lost: number[] = [];
-  variables.forEach(({ range: [low, high] }, axis) => {
-    const [middle, reach] = [(low + high) / 2, ESCAPE_WIDTHS * (high - low)];
-    for (let trajectory = 0; trajectory < count; trajectory++) {
-      const value = coordinate(trajectory, axis);
-      states[trajectory * dimension + axis] = value;
-      if (!(Math.abs(value - middle) <= reach)) lost.push(trajectory);
-    }
-  });
-  for (const trajectory of lost) states.fill(NaN, trajectory * dimension, (trajectory + 1) * dimension);
-  return states;
 }
 
 /** The rows of `states` that hold a trajectory which has not blown up. */

@@ -1,12 +1,14 @@
-export { compileDrift, compileJacobian } from "./derivatives.ts";
-export { Ensemble, survivors, uniformStates } from "./ensemble.ts";
+export { compileDrift, compileJacobian, termsIn } from "./derivatives.ts";
+export { type Ensemble, survivors, uniformStates } from "./ensemble.ts";
 export { type Equations, equationsOf, ModelError } from "./equations.ts";
 export * from "./field.ts";
 export * from "./model.ts";
 export { haveMixed, type SampleSet, type Simulation } from "./samples.ts";
 export { simulate } from "./simulate.ts";
+export { type RateProbe, rateProbe } from "./time-step.ts";
+export { Space } from "./space.ts";
 export type { Scheme } from "./step-kernel.ts";
 export * from "./metric.ts";
 export * from "./residual-scale.ts";
 export { mostSeparatingPair } from "./view.ts";
-export { chooseMethod, type Method } from "./methods.ts";
+export { chooseMethod, type Method, openEnsemble } from "./methods.ts";

@@ -28,6 +28,8 @@ export interface Model {
   readonly potential?: string;
   /** Facts about how the model was made from its file, a sentence or two each, for the reader of a report. */
   readonly notes?: readonly string[];
+  /** What the search for attractors found, so that no stage repeats it. It is ignored once the drift has changed. */
+  readonly attractorSearch?: unknown;
 }
 
 export const variableNames = (model: Model): string[] => model.variables.map(({ name }) => name);

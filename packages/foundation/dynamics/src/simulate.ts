@@ -33,9 +33,9 @@ export interface SimulationPlan {
 export function simulate(plan: SimulationPlan): SampleSet {
   const { model, noise, scheme, snapshots } = plan;
   const dimension = model.variables.length;
-  const { ensemble, settle } = openEnsemble(scheme, plan);
+  const ensemble = openEnsemble(scheme, plan);
   return closing(ensemble, () => {
-    const timeStep = plan.timeStep ?? settle(noise);
+    const timeStep = plan.timeStep ?? ensemble.settle(noise);
     const stepsIn = (time: number): number => Math.max(1, Math.round(time / timeStep));
     const limit = plan.stepLimit ?? (scheme === "controlled" ? 2 : 1) * STEP_LIMIT;
     let [done, total] = [0, plan.duration === undefined ? limit : stepsIn(plan.duration)];

@@ -11,6 +11,7 @@ import {
   times,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
+import type { EnsembleLayout } from "./ensemble.ts";
 import { equationsOf } from "./equations.ts";
 import { type Model, wallsOf } from "./model.ts";
 
@@ -24,18 +25,13 @@ export type Scheme = "euler" | "heun";
 /** Trajectories advance in blocks that fit the first-level cache, each with a random stream of its own. */
 export const BLOCK = 64;
 
-export interface StepLayout {
-  /** f64 values by block, then variable, then trajectory. */
-  readonly states: number;
-  readonly streams: number;
-  /** Two f64 values: the time step, and √(2D·step). */
-  readonly settings: number;
-}
-
 const ROW_BYTES = 8 * BLOCK;
 
-/** Defines the task `advance`, whose index is a block and whose argument is a number of steps. */
-export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, blocks: number): StepLayout {
+/**
+ * Defines the task `advance`, whose index is a block and whose argument is a number of steps. States lie by
+ * block, then variable, then trajectory. The settings are the time step and √(2D·step).
+ */
+export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, blocks: number): EnsembleLayout {
   const simd = kernel.f64;
   const { variables, drift, diffusion } = equationsOf(model);
   const dimension = variables.length;
@@ -117,5 +113,5 @@ export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, bloc
       if (scheme === "heun") body.call(corrector(), block, work);
     });
   });
-  return { states, streams, settings };
+  return { tasks: blocks, states, length: dimension * BLOCK, streams, settings };
 }

@@ -1,8 +1,9 @@
-import { quantile, Random, takeRows, thinRows } from "@eprnet/kernels";
+import { type Formulas, quantile, Random, takeRows, thinRows } from "@eprnet/kernels";
 import { compileJacobian } from "./derivatives.ts";
 import { type Ensemble, survivors } from "./ensemble.ts";
 import { equationsOf } from "./equations.ts";
 import type { Model } from "./model.ts";
+import type { Scheme } from "./step-kernel.ts";
 
 const PROBES = 256;
 const POWERS = 12;
@@ -13,24 +14,27 @@ const ACCURACY = { euler: 0.02, heun: 0.2 };
 /** ‖Jᵏv‖^(1/k) after k further products, which tends to the spectral radius for complex eigenvalues too. */
 function spectralRadius(matrix: Float64Array, start: readonly number[]): number {
   const size = start.length;
-  let vector = start;
+  const [vector, image] = [Float64Array.from(start), new Float64Array(size)];
   let logGrowth = 0;
   for (let power = 0; power < 2 * POWERS; power++) {
-    const image = vector.map((_, row) =>
-      vector.reduce((total, value, k) => total + matrix[row * size + k] * value, 0),
-    );
+    for (let row = 0; row < size; row++) {
+      let total = 0;
+      for (let k = 0; k < size; k++) total += matrix[row * size + k] * vector[k];
+      image[row] = total;
+    }
     const length = Math.hypot(...image);
     if (length === 0) return 0;
     if (power >= POWERS) logGrowth += Math.log(length);
-    vector = image.map((value) => value / length);
+    for (let row = 0; row < size; row++) vector[row] = image[row] / length;
   }
   return Math.exp(logGrowth / POWERS);
 }
 
-/** Returns a function that gives the drift's fastest rate at some of the surviving states. */
-export function rateProbe(model: Model): (states: Float64Array) => Float64Array {
+/** Gives the drift's fastest rate at some of the surviving states. */
+export type RateProbe = (states: Float64Array) => Float64Array;
+
+export function rateProbe(model: Model, jacobian: Formulas = compileJacobian(equationsOf(model))): RateProbe {
   const size = model.variables.length;
-  const jacobian = compileJacobian(equationsOf(model));
   const random = new Random("rates");
   const start = model.variables.map(({ range }) => random.normal() * (range[1] - range[0]));
   return (states) => {
@@ -46,9 +50,8 @@ export function rateProbe(model: Model): (states: Float64Array) => Float64Array 
  * Brings an ensemble down from its start, where the drift may be far stiffer than in the steady state,
  * with steps that grow as it relaxes. Returns a step that suits where it has arrived.
  */
-export function settle(ensemble: Ensemble, noise: number): number {
-  const { model, scheme } = ensemble;
-  const rates = rateProbe(model);
+export function settleFixed(ensemble: Ensemble, scheme: Scheme, noise: number, rates: RateProbe): number {
+  const { model } = ensemble;
   // Where the drift is flat, the noise must still take many steps to cross the range.
   const narrowest = Math.min(...model.variables.map(({ range }) => range[1] - range[0]));
   const longest = model.diffusion ? Infinity : (0.05 * narrowest) ** 2 / (2 * noise);

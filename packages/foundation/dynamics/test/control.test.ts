@@ -1,7 +1,8 @@
 import { closing, columnMoments, concatenate, fixedThreads, mean, Random } from "@eprnet/kernels";
 import { describe, expect, it } from "vitest";
-import { ControlledEnsemble, poleWarning, settleControlled, validStates } from "../src/control/index.ts";
-import { Ensemble, survivors, uniformStates } from "../src/index.ts";
+import { ControlledEnsemble, poleWarning, validStates } from "../src/control/index.ts";
+import { FixedStepEnsemble } from "../src/fixed-step-ensemble.ts";
+import { survivors, uniformStates } from "../src/index.ts";
 import { modelOf, spiral } from "./models.ts";
 
 /** Runs for `time`, and returns the states at the ends of its last `frames` tenths. */
@@ -121,7 +122,7 @@ describe("steady states, with a time step far too long for a fixed-step scheme",
   });
 
   it("is needed: a fixed step jumps the pole", () => {
-    const states = run(saturating, { time: 10, timeStep: 0.02, Kind: Ensemble });
+    const states = run(saturating, { time: 10, timeStep: 0.02, Kind: FixedStepEnsemble });
     expect(mean(states.map((x) => Number(!(x > -0.01))))).toBeGreaterThan(0.2);
   });
 });
@@ -172,9 +173,7 @@ it("finds a time step in the model's own units", () => {
       random,
       threads: fixedThreads(1),
     };
-    return (
-      rate * closing(new ControlledEnsemble(options), (ensemble) => settleControlled(ensemble, model.noise))
-    );
+    return rate * closing(new ControlledEnsemble(options), (ensemble) => ensemble.settle(model.noise));
   });
   expect(slow / fast).toBeCloseTo(1, 0.5);
   // An explicit scheme would be unstable beyond 0.002.
@@ -197,7 +196,7 @@ describe("valid states", () => {
     ["a logarithm's domain", modelOf({ x: "-log(x - 1)" }), 1, 2],
     ["the larger side of a pole", modelOf({ x: "1/(x - 1.5) - x" }), -2, 1.5],
     ["the side of the initial value", withInitial(modelOf({ x: "1/(x - 1.5) - x" }), 1.8), 1.5, 2],
-    ["the ground that no pole attracts", modelOf({ x: "(x - 0.5)*(1.5 - x)/x" }, { range: [0, 2] }), 0.5, 2],
+    ["the region that no pole attracts", modelOf({ x: "(x - 0.5)*(1.5 - x)/x" }, { range: [0, 2] }), 0.5, 2],
   ])("fill %s", (_, model, low, high) => {
     const states = draw(model);
     expect([Math.min(...states), Math.max(...states)]).toEqual([

@@ -1,6 +1,6 @@
 import { closing, columnMoments, fixedThreads, mean, Random } from "@eprnet/kernels";
 import { describe, expect, it } from "vitest";
-import { Ensemble } from "../src/index.ts";
+import { FixedStepEnsemble } from "../src/fixed-step-ensemble.ts";
 import { modelOf } from "./models.ts";
 
 function endStates(model, { scheme = "heun", start = 1, count = 400_001, time = 1, steps }) {
@@ -11,7 +11,7 @@ function endStates(model, { scheme = "heun", start = 1, count = 400_001, time = 
     random: new Random(steps),
     threads: fixedThreads(2),
   };
-  return closing(new Ensemble(options), (ensemble) => {
+  return closing(new FixedStepEnsemble(options), (ensemble) => {
     ensemble.advance(steps, time / steps, model.noise);
     return ensemble.states();
   });

@@ -35,6 +35,10 @@ export function thinRows(points: Float64Array, width: number, limit: number): Fl
   );
 }
 
+/** Some values over and over, to a length. */
+export const repeatedTo = (values: Float64Array, length: number): Float64Array =>
+  new Float64Array(length).map((_, at) => values[at % values.length]);
+
 export function concatenate(parts: readonly Float64Array[]): Float64Array {
   const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let at = 0;

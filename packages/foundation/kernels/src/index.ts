@@ -2,6 +2,7 @@ export * from "./arrays.ts";
 export * from "./body.ts";
 export { tanh } from "./elementary.ts";
 export { compileFormulas, emitProgram, type Formulas } from "./formulas.ts";
+export * from "./geometry.ts";
 export { hasFusedMultiplyAdd } from "./fused.ts";
 export { Kernel, type Scratch } from "./kernel.ts";
 export { defineNormals, NORMAL_STREAM_BYTES, seedNormalStreams } from "./normals.ts";

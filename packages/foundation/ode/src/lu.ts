@@ -1,8 +1,11 @@
 // Written out, and in place, because a stiff solve factors a small matrix at every step.
 
+let nonZero = new Int32Array(0);
+
 /** Overwrites a square matrix with its LU factors, and `pivots` with the row that each column swapped in. */
 export function factor(matrix: Float64Array, pivots: Int32Array): void {
   const size = pivots.length;
+  if (nonZero.length < size) nonZero = new Int32Array(size);
   for (let column = 0; column < size; column++) {
     let best = column;
     for (let row = column + 1; row < size; row++) {
@@ -14,10 +17,14 @@ export function factor(matrix: Float64Array, pivots: Int32Array): void {
       matrix[best * size + k] = matrix[column * size + k];
       matrix[column * size + k] = held;
     }
+    // Rows of a reaction network are mostly zeros.
+    let filled = 0;
+    for (let k = column + 1; k < size; k++) if (matrix[column * size + k] !== 0) nonZero[filled++] = k;
     for (let row = column + 1; row < size; row++) {
       const ratio = (matrix[row * size + column] /= matrix[column * size + column]);
       if (ratio === 0) continue;
-      for (let k = column + 1; k < size; k++) matrix[row * size + k] -= ratio * matrix[column * size + k];
+      for (let at = 0; at < filled; at++)
+        matrix[row * size + nonZero[at]] -= ratio * matrix[column * size + nonZero[at]];
     }
   }
 }

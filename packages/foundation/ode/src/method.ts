@@ -21,18 +21,3 @@ export interface Method {
   /** Returns an estimate of the drift's fastest rate. `again` says that the state is that of the last call. */
   attempt(work: Attempt, step: number, again: boolean): number;
 }
-
-/** out = base + factor · Σ weights[k] · vectors[k] */
-export function combine(
-  out: Float64Array,
-  base: Float64Array,
-  factor: number,
-  weights: readonly number[],
-  vectors: readonly Float64Array[],
-): void {
-  for (let i = 0; i < out.length; i++) {
-    let total = 0;
-    for (let k = 0; k < weights.length; k++) total += weights[k] * vectors[k][i];
-    out[i] = base[i] + factor * total;
-  }
-}

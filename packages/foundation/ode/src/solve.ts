@@ -68,7 +68,7 @@ export function solveOde(problem: OdeProblem): OdeSolution {
   const [state, slope] = [Float64Array.from(problem.start), vector()];
   const work: Attempt = { state, slope, next: vector(), nextSlope: vector(), error: vector() };
   const states = new Float64Array(times.length * size);
-  const explicit = dormandPrince(problem, size);
+  const explicit = dormandPrince(problem, floors);
   let implicit: Method | undefined;
   let [method, votes, again, stop] = [explicit, 0, false, false];
   let [time, reached, steps] = [0, 0, 0];

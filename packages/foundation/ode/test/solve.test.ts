@@ -13,7 +13,7 @@ const exact = (time) =>
   [Math.cos(time), Math.sin(time)].map((part) => part / Math.sqrt(1 + 3 * Math.exp(-2 * time)));
 
 it.each([
-  ["Dormand-Prince", 5, dormandPrince(ring, 2)],
+  ["Dormand-Prince", 5, dormandPrince(ring, Float64Array.of(1, 1))],
   ["RODAS", 4, rodas(ring, Float64Array.of(1, 1))],
 ])("%s converges with order %d at least", (_, order, method) => {
   const [coarse, fine] = [32, 64].map((steps) => {

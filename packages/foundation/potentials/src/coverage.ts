@@ -13,7 +13,7 @@ function squaredDistance(a: Float64Array, rowA: number, b: Float64Array, rowB: n
 const scaled = (points: Float64Array, scale: readonly number[]): Float64Array =>
   points.map((coordinate, at) => coordinate / scale[at % scale.length]);
 
-/** The ground that some points cover: all within a few times the gap between neighbours in their sparse parts. */
+/** The region that some points cover: all within a few times the gap between neighbours in their sparse parts. */
 export function coverageOf(all: Float64Array, size: number): Coverage {
   const points = thinRows(all, size, CONSIDERED);
   const scale = columnMoments(points, size).deviation.map((spread) => spread || 1);
@@ -36,7 +36,7 @@ export function coverageOf(all: Float64Array, size: number): Coverage {
   return { centres: takeRows(points, size, kept), scale, radius };
 }
 
-/** 1 for each point on ground where the potential was fitted, and 0 where it is extrapolated. */
+/** 1 for each point where the potential was fitted, and 0 where it is extrapolated. */
 export function covered(
   {
     coverage,

@@ -1,11 +1,7 @@
 export { compilePotential, knowsForm } from "./compile.ts";
 export { exactPotential } from "./forms/formula.ts";
 export { networkOf, networkRepresentation } from "./forms/network.ts";
-export * from "./minimum.ts";
 export type * from "./potential.ts";
 export * from "./score.ts";
 export { binCoverage, coverageOf, covered } from "./coverage.ts";
 export { compileForce, projectedField, type ProjectedForce } from "./force.ts";
-export { type Basins, findBasins, type Terrain } from "./basins/basins.ts";
-export { type Cuts, cutsBetween, type FluxBalance, fluxBalance } from "./basins/cuts.ts";
-export { Frame } from "./basins/frame.ts";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { modelOf } from "../../dynamics/test/models.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
 import form, { gaussianMixtureRepresentation } from "../src/forms/gaussian-mixture.ts";
 import { compilePotential, exactPotential } from "../src/index.ts";
 

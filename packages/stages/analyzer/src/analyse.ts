@@ -1,20 +1,19 @@
-import { equationsOf, fieldOf, type Model, type SampleSet, variableNames } from "@eprnet/dynamics";
+import { modelField, type VectorField } from "@eprnet/attractors";
+import { equationsOf, fieldOf, type Model, type SampleSet, Space, variableNames } from "@eprnet/dynamics";
 import { closing, Random, range, takeColumns, takeRows } from "@eprnet/kernels";
 import { compileForce, coverageOf, covered, type Potential, type ProjectedForce } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
 import type { Analysis } from "@eprnet/stage/kinds/analysis";
+import { type Landscape, landscapeOf } from "@eprnet/wells";
 import { describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
-import { modelFlow } from "./flow.ts";
 import { fluxOf } from "./flux.ts";
-import { type Landscape, landscapeOf } from "./landscape.ts";
 import { noiseShapeOf } from "./noise-shape.ts";
+import { rankedStates } from "./ranking.ts";
 import { limitSetsOf } from "./reduced-force.ts";
-import { explore } from "./shape/explore.ts";
-import { Space } from "./space.ts";
-import { rankedStates } from "./states/ranking.ts";
-import { connectionsOf } from "./states/search.ts";
+import { connectionsOf } from "./saddles.ts";
+import { describeTopography } from "./topography.ts";
+import { Simulator } from "./simulator.ts";
 import { attempt, type Study } from "./study.ts";
-import { Swarm } from "./swarm.ts";
 import { type TransitionLimits, transitionsOf } from "./transitions.ts";
 
 const MOST_SAMPLES = 4096;
@@ -40,21 +39,17 @@ function forceLimitSets(
   if (!force) return undefined;
   const axes = force.variables.map((name) => variableNames(model).indexOf(name));
   const points = takeColumns(samples.points, model.variables.length, axes);
-  const space = new Space(
-    axes.map((axis) => model.variables[axis]),
-    points,
-  );
-  // The force is a mean over samples, so it holds only near them, whatever ground the potential covers.
-  const ground = {
+  // The force is a mean over samples, so it holds only near them, wherever the potential does.
+  const domain = {
     ...(reduced ?? potential),
     variables: force.variables,
     coverage: coverageOf(points, axes.length),
   };
   return limitSetsOf(
     compileForce(force),
-    space,
-    space.fromModel(points),
-    (point) => covered(ground, point)[0] === 1,
+    axes.map((axis) => model.variables[axis]),
+    points,
+    (point) => covered(domain, point)[0] === 1,
   );
 }
 
@@ -65,8 +60,8 @@ function findAll(
   progress: StepTools["progress"],
 ): Analysis {
   const { model } = subject;
-  const { flow, field, swarm, samples, warn } = study;
-  const { space } = flow;
+  const { field, coefficients, samples, warn } = study;
+  const { space } = field;
   const prepared = (potential: Potential | undefined): Landscape | undefined =>
     potential &&
     attempt("the extent of the landscape", warn, () =>
@@ -86,14 +81,18 @@ function findAll(
   progress(0.3, "transitions");
   const moves = states && attempt("the transitions", warn, () => transitionsOf(study, full, states, limits));
   const saddles = moves?.saddles ?? states?.unstable ?? [];
-  const connections = attempt("the saddles' basins", warn, () => connectionsOf(swarm, attractors, saddles));
+  const connections =
+    states && attempt("the saddles' basins", warn, () => connectionsOf(space, states, saddles));
   progress(0.8, "barriers");
   const [shape, reducedShape] = [main, beside].map(
     (landscape, at) =>
       landscape &&
-      attempt("the minima and passes", warn, () => explore(study, landscape, attractors, at ? "r" : "")),
+      attempt("the minima and passes", warn, () =>
+        describeTopography(study, landscape, states, at ? "r" : ""),
+      ),
   );
-  const current = full && attempt("the flux", warn, () => fluxOf(field, space.names, full, samples.points));
+  const current =
+    full && attempt("the flux", warn, () => fluxOf(coefficients, space.names, full, samples.points));
   const projected = attempt("the limit sets of the reduced force", warn, () =>
     forceLimitSets(subject, study),
   );
@@ -130,12 +129,13 @@ export function analyse(
     const random = new Random("analyzer", settings.seed);
     const samples = thinned(subject.samples, random);
     const equations = equationsOf(model);
-    const space = new Space(model.variables, samples.points);
-    const flow = modelFlow(model, space, space.fromModel(samples.points));
-    const field = fieldOf(equations);
-    const shape = noiseShapeOf(equations, field, space);
-    return closing(new Swarm(model, flow, subject.samples, random), (swarm) =>
-      findAll(subject, { flow, field, shape, swarm, samples, random, warn }, settings, progress),
+    const space = Space.standardising(model.variables, samples.points);
+    const drift = modelField(model, space, space.fromModel(samples.points));
+    const field: VectorField = { ...drift, admits: (point) => space.holds(point) && drift.admits(point) };
+    const coefficients = fieldOf(equations);
+    const shape = noiseShapeOf(equations, coefficients, space);
+    return closing(new Simulator(model, space, subject.samples, random), (simulator) =>
+      findAll(subject, { field, coefficients, shape, simulator, samples, random, warn }, settings, progress),
     );
   });
   const findings = { attractors: [], probabilitySource: "samples", saddles: [], transitions: [] } as const;

@@ -1,10 +1,8 @@
-import { takeColumns } from "@eprnet/kernels";
+import type { FixedPoint, LimitSet } from "@eprnet/attractors";
+import type { Space } from "@eprnet/dynamics";
+import { leastBy, rowOf, takeColumns } from "@eprnet/kernels";
 import type { Attractor, Curve, Position, Saddle } from "@eprnet/stage/kinds/analysis";
-import { leastBy, rowOf } from "./geometry.ts";
-import type { Landscape } from "./landscape.ts";
-import type { Space } from "./space.ts";
-import type { FixedPoint } from "./states/fixed-points.ts";
-import type { LimitSet } from "./states/limit-set.ts";
+import type { Landscape } from "@eprnet/wells";
 
 export const attractorName = (index: number): string => `A${index + 1}`;
 export const saddleName = (index: number): string => `S${index + 1}`;
@@ -26,16 +24,18 @@ function lowestOf(
 export function describeAttractor(
   space: Space,
   landscape: Landscape | undefined,
-  { kind, points, period, fixed }: LimitSet,
+  { kind, points, period, multipliers, fixed }: LimitSet,
   index: number,
   weight: Pick<Attractor, "probability" | "sampleShare">,
 ): Attractor {
   return {
     name: attractorName(index),
-    kind,
+    kind: kind === "point" || kind === "cycle" ? kind : "other",
+    nature: kind === "point" || kind === "cycle" ? undefined : kind,
     ...lowestOf(space, landscape, points),
     ...weight,
     period,
+    floquetMultipliers: multipliers,
     relaxationTime: fixed && !fixed.neutral ? -1 / fixed.growth : undefined,
   };
 }

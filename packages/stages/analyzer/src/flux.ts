@@ -1,9 +1,7 @@
-import { type Field, localEntropyProduction, metricGradient, whiten } from "@eprnet/dynamics";
-import { range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
+import { type Field, localEntropyProduction, metricGradient, type Space, whiten } from "@eprnet/dynamics";
+import { along, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
 import type { Flux, Position } from "@eprnet/stage/kinds/analysis";
-import { along } from "./geometry.ts";
-import type { Landscape } from "./landscape.ts";
-import type { Space } from "./space.ts";
+import type { Landscape } from "@eprnet/wells";
 
 const POINTS = 2000;
 
@@ -19,13 +17,13 @@ function slopesOf({ evaluate, axes }: Landscape, points: Float64Array): Float64A
 
 /** −F − 2a∇U, the drift of the time-reversed process at low noise, in the coordinates of the space. */
 export function reversedDrift(
-  field: Field,
+  coefficients: Field,
   space: Space,
   full: Landscape,
 ): (points: Float64Array) => Float64Array {
   return (points) => {
     const states = space.toModel(points);
-    const { force, metric } = field.at(states, 0);
+    const { force, metric } = coefficients.at(states, 0);
     const climb = along(force, 2, metricGradient(slopesOf(full, states), space.size, metric));
     return climb.map((value, at) => -value / space.scale[at % space.size]);
   };
@@ -36,7 +34,7 @@ export function reversedDrift(
  * variable's share of the entropy production is that of its component of L⁻¹v, where a = LLᵀ.
  */
 export function fluxOf(
-  field: Field,
+  coefficients: Field,
   variables: readonly string[],
   full: Landscape,
   samples: Float64Array,
@@ -46,7 +44,7 @@ export function fluxOf(
   const gradient = slopesOf(full, thinned);
   const known = range(thinned.length / size).filter((row) => Number.isFinite(gradient[row * size]));
   const [points, slopes] = [thinned, gradient].map((rows) => takeRows(rows, size, known));
-  const values = field.at(points, full.potential.noise);
+  const values = coefficients.at(points, full.potential.noise);
   const velocity = along(values.force, 1, metricGradient(slopes, size, values.metric));
 
   const sums = variables.map(() => 0);

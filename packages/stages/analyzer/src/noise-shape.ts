@@ -1,7 +1,6 @@
-import { type Equations, type Field, type Metric } from "@eprnet/dynamics";
+import type { Equations, Field, Metric, Space } from "@eprnet/dynamics";
 import { differentiate, mul, sum, symbol } from "@eprnet/expressions";
 import { compileFormulas } from "@eprnet/kernels";
-import type { Space } from "./space.ts";
 
 /** The diffusion matrix a = σσᵀ, as the action needs it. Points are in the coordinates of the space. */
 export interface NoiseShape {
@@ -11,7 +10,11 @@ export interface NoiseShape {
   readonly slope?: (points: Float64Array, momenta: Float64Array) => Float64Array;
 }
 
-export function noiseShapeOf({ variables, diffusion }: Equations, field: Field, space: Space): NoiseShape {
+export function noiseShapeOf(
+  { variables, diffusion }: Equations,
+  coefficients: Field,
+  space: Space,
+): NoiseShape {
   if (!diffusion) return { metric: () => undefined };
   const { size, scale, walls } = space;
   // Noise often vanishes on a wall itself, as σ = √x does.
@@ -31,7 +34,7 @@ export function noiseShapeOf({ variables, diffusion }: Equations, field: Field, 
     [...variables, ...momenta],
   );
   return {
-    metric: (points) => field.at(inside(points), 0).metric,
+    metric: (points) => coefficients.at(inside(points), 0).metric,
     slope(points, thetas) {
       const states = inside(points);
       const joined = new Float64Array(2 * points.length).map((_, at) => {

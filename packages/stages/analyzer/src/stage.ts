@@ -10,11 +10,11 @@ import {
   optionalInput,
   potentialKind,
   requireSameSystem,
+  requireSubsystem,
   samplesKind,
   seed,
 } from "@eprnet/stage";
 import { analysisKind } from "@eprnet/stage/kinds/analysis";
-import { axesOf } from "@eprnet/terrain";
 import * as Schema from "effect/Schema";
 
 export const analyzer = defineStage({
@@ -47,7 +47,7 @@ export const analyzer = defineStage({
       const { model, samples, potential, reduced, force } = inputs;
       requireSameSystem(model, "samples", samples);
       for (const [port, made] of Object.entries({ potential, reduced, force }))
-        if (made) axesOf(model, port, made);
+        if (made) requireSubsystem(model, port, made);
       // Loaded late, so that other commands do not pay for the linear algebra library.
       const { analyse } = await import("./analyse.ts");
       return { analysis: analyse(inputs, parameters, tools) };

@@ -1,16 +1,16 @@
+import type { VectorField } from "@eprnet/attractors";
 import type { Field, SampleSet } from "@eprnet/dynamics";
 import type { Random } from "@eprnet/kernels";
 import { messageOf, type StepTools } from "@eprnet/stage";
-import type { Flow } from "./flow.ts";
 import type { NoiseShape } from "./noise-shape.ts";
-import type { Swarm } from "./swarm.ts";
+import type { Simulator } from "./simulator.ts";
 
 /** What the parts of an analysis share. */
 export interface Study {
-  readonly flow: Flow;
-  readonly field: Field;
+  readonly field: VectorField;
+  readonly coefficients: Field;
   readonly shape: NoiseShape;
-  readonly swarm: Swarm;
+  readonly simulator: Simulator;
   readonly samples: Pick<SampleSet, "points" | "trajectory">;
   readonly random: Random;
   readonly warn: StepTools["warn"];

@@ -1,11 +1,11 @@
+import type { FixedPoint } from "@eprnet/attractors";
 import type { Curve, Transition } from "@eprnet/stage/kinds/analysis";
+import type { Landscape } from "@eprnet/wells";
 import { attractorName, saddleName } from "./describe-states.ts";
 import { reversedDrift } from "./flux.ts";
-import type { Landscape } from "./landscape.ts";
 import { findRoutes, orderOf } from "./paths/routes.ts";
-import type { FixedPoint } from "./states/fixed-points.ts";
-import type { RankedStates } from "./states/ranking.ts";
-import { connectionsOf } from "./states/search.ts";
+import type { RankedStates } from "./ranking.ts";
+import { connectionsOf } from "./saddles.ts";
 import { attempt, type Study } from "./study.ts";
 import { passageTimes } from "./times/passage-times.ts";
 
@@ -16,12 +16,13 @@ export interface TransitionLimits {
 
 /** The transitions between the most probable attractors. `saddles` gains those that only a path revealed. */
 export function transitionsOf(
-  { flow, field, shape, swarm, warn }: Study,
+  { field, coefficients, shape, simulator, warn }: Study,
   full: Landscape | undefined,
-  { attractors: all, unstable }: RankedStates,
+  states: RankedStates,
   { maxAttractors, passageSteps }: TransitionLimits,
 ): { transitions: Transition[]; saddles: FixedPoint[]; curves: Curve[] } {
-  const { space } = flow;
+  const { space } = field;
+  const { attractors: all, unstable } = states;
   const attractors = all.slice(0, maxAttractors);
   if (attractors.length < 2) return { transitions: [], saddles: [...unstable], curves: [] };
   if (all.length > maxAttractors) {
@@ -30,24 +31,31 @@ export function transitionsOf(
       message: `Transitions are given between the ${maxAttractors} most probable of ${all.length} attractors. Raise maxAttractors for more.`,
     });
   }
-  const backward = full && reversedDrift(field, space, full);
-  const routes = findRoutes(flow, shape, attractors, unstable, connectionsOf(swarm, all, unstable), backward);
+  const backward = full && reversedDrift(coefficients, space, full);
+  const routes = findRoutes(
+    field,
+    shape,
+    attractors,
+    unstable,
+    connectionsOf(space, states, unstable),
+    backward,
+  );
   const saddles = [...new Set([...unstable, ...routes.flatMap(({ saddle }) => saddle ?? [])])];
   const times = attempt("the passage times", warn, () =>
     passageTimes(
-      flow,
+      field,
       shape,
-      swarm,
+      simulator,
       attractors,
       routes,
-      passageSteps / (swarm.cost * Math.max(1, space.size / 16)),
+      passageSteps / (simulator.ensemble.cost * Math.max(1, space.size / 16)),
     ),
   );
   const transitions = routes.map(({ from, to, action, converged, saddle, via, points }, at): Transition => ({
     from: attractorName(from),
     to: attractorName(to),
     action,
-    actionOverNoise: action / swarm.model.noise,
+    actionOverNoise: action / simulator.model.noise,
     converged,
     saddle: saddle && saddleName(saddles.indexOf(saddle)),
     via: via.map(attractorName),

@@ -2,10 +2,9 @@ import { gridPoints } from "@eprnet/kernels";
 import { coverageOf, exactPotential } from "@eprnet/potentials";
 import { contractViolations } from "@eprnet/stage";
 import { describe, expect, it } from "vitest";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
 import { analyzer } from "../src/index.ts";
 import { limitSetsOf } from "../src/reduced-force.ts";
-import { Space } from "../src/space.ts";
 import { analyse, doubleWell, samplesOf } from "./cases.ts";
 
 const line = (noise) =>
@@ -171,7 +170,7 @@ it("finds the passes of a full and a reduced landscape in four variables", async
   expect(new Set(reducedLandscape.minima.map(({ attractor }) => attractor))).toEqual(new Set(["A1", "A2"]));
 });
 
-it("flags a pass that lies off the covered ground", async () => {
+it("flags a pass that lies outside the covered region", async () => {
   const model = doubleWell(0.5, 0.02);
   const samples = await samplesOf(model, { duration: 20 });
   const potential = { ...exactPotential(model), coverage: coverageOf(samples.points, 2) };
@@ -180,7 +179,7 @@ it("flags a pass that lies off the covered ground", async () => {
   expect(codes).toEqual(["analysis-pass-extrapolated"]);
 });
 
-it("takes a shallow dip on high ground for a ripple only when the potential was fitted", async () => {
+it("takes a shallow dip high up for a ripple only when the potential was fitted", async () => {
   const model = modelOf({ x: "-x" }, { potential: "x^2/2 - 0.17*exp(-((x - 1.1)/0.1)^2)" });
   const coverage = coverageOf(gridPoints([[-2, 2]], 200), 1);
   const counts = [];
@@ -202,13 +201,7 @@ it("finds the stable and unstable limit sets of a force", () => {
     ],
     15,
   );
-  const space = new Space(rings.variables, samples);
-  const { limitSets } = limitSetsOf(
-    force,
-    space,
-    space.fromModel(samples),
-    (point) => Math.hypot(...point) < 3,
-  );
+  const { limitSets } = limitSetsOf(force, rings.variables, samples, (point) => Math.hypot(...point) < 3);
   expect(
     limitSets.map(({ kind, stability, position: { x, y } }) => [kind, stability, x * x + y * y]),
   ).toEqual([

@@ -1,9 +1,9 @@
 import { runStage } from "@eprnet/stage";
 import { exactPotential } from "@eprnet/potentials";
 import { beforeAll, describe, expect, it } from "vitest";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
-import { loadModel } from "../../dynamics-registry/src/index.ts";
-import { gridSolver } from "../../grid-solver/src/index.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
+import { loadModel } from "@eprnet/dynamics-registry";
+import { gridSolver } from "@eprnet/grid-solver";
 import { passageTime } from "./backward-equation.ts";
 import { analyse, samplesOf } from "./cases.ts";
 

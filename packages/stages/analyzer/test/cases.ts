@@ -1,7 +1,7 @@
 import { exactPotential } from "@eprnet/potentials";
 import { runStage } from "@eprnet/stage";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
-import { sampler } from "../../sampler/src/index.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
+import { sampler } from "@eprnet/sampler";
 import { analyzer } from "../src/index.ts";
 
 /** Wells at x = ±1 with a barrier of 1 at any rotation, which is also the action. */

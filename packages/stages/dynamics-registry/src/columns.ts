@@ -2,7 +2,7 @@ import { type Expression, parseFormula, suggest, symbolsOf } from "@eprnet/expre
 import { compileFormulas } from "@eprnet/kernels";
 import { badInput } from "@eprnet/stage";
 import { type NamedColumn, pointColumns } from "@eprnet/tables";
-import { type Draft, draftEquations, namesOf, quoted, spelling } from "./draft.ts";
+import { type Draft, draftEquations, namesOf, quoted, spelling } from "@eprnet/importers";
 
 /**
  * Checks the names of outputs, and returns a function that works them out from rows of states. By default they

@@ -1,23 +1,27 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
+import { withSearch } from "@eprnet/attractors";
 import type { Model } from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
+import {
+  applyChanges,
+  type Draft,
+  modelOf,
+  readLimited,
+  readModelFile,
+  readSource,
+  type Source,
+} from "@eprnet/importers";
 import { badInput, BadParameter, type Warning } from "@eprnet/stage";
 import builtIn from "embed:texts:./models";
-import { applyChanges } from "./changes.ts";
 import type { ModelChoice } from "./choice.ts";
 import { complete } from "./complete/complete.ts";
-import { type Draft, modelOf } from "./draft.ts";
-import { readModelFile } from "./model-file.ts";
-import { withOwnRates } from "./network/hill-rates.ts";
-import { readLimited, readSource } from "./read.ts";
-import type { Source } from "./source.ts";
 
 export const builtInNames = (): string[] => [...builtIn.keys()];
 
 /** Reads a model and applies the user's changes to it, which is quick. Throws BadParameter or BadInput. */
 export function readDraft(choice: ModelChoice, directory = "."): Draft {
-  const { model: name, noise, volume, parameters = {} } = choice;
+  const { model: name, noise, volume } = choice;
   if (noise !== undefined && volume !== undefined)
     throw new BadParameter({
       path: ["volume"],
@@ -29,7 +33,7 @@ export function readDraft(choice: ModelChoice, directory = "."): Draft {
       const message = "Chemical Langevin noise needs reactions, as in an SBML file, and this model has none.";
       throw new BadParameter({ path: ["volume"], message });
     }
-    return applyChanges(withOwnRates(source, parameters), choice);
+    return applyChanges(source, choice);
   }
 
   const text = builtIn.get(name);
@@ -52,8 +56,9 @@ export interface Imported {
 
 /** Finds whatever a draft lacks, which for an imported model means exploring its dynamics. */
 export function finishDraft(draft: Draft, choice: ModelChoice): Imported {
-  const finished = complete(draft, choice, "landscape");
-  return { model: modelOf(finished), warnings: finished.warnings ?? [] };
+  const { draft: finished, search } = complete(draft, choice, "landscape");
+  const model = modelOf(finished);
+  return { model: search ? withSearch(model, search) : model, warnings: finished.warnings ?? [] };
 }
 
 /** Runs work outside a workflow, where a wrong parameter has no line to point at and is simply bad input. */
@@ -71,3 +76,6 @@ export const importModel = (choice: ModelChoice, directory = "."): Imported =>
 
 export const loadModel = (choice: ModelChoice, directory = "."): Model =>
   importModel(choice, directory).model;
+
+/** A model's name, with none of the work of finishing it. Throws BadInput. */
+export const nameOfModel = (choice: ModelChoice): string => standingAlone(() => readDraft(choice)).name;

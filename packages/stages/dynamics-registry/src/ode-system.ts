@@ -1,4 +1,4 @@
-import { compileDrift, compileJacobian, type Equations, equationsOf, type Model } from "@eprnet/dynamics";
+import { compileDrift, compileJacobian, type Equations } from "@eprnet/dynamics";
 import type { Formulas } from "@eprnet/kernels";
 import type { OdeSystem } from "@eprnet/ode";
 
@@ -18,18 +18,4 @@ export function sizesOf(values: ArrayLike<number>): Float64Array {
   const sizes = Float64Array.from(values, Math.abs);
   const smallest = sizes.reduce((least, size) => (size > 0 ? Math.min(least, size) : least), Infinity);
   return sizes.map((size) => size || (smallest < Infinity ? smallest : 1));
-}
-
-/** A bound on the drift's fastest rate at some states: the largest row sum of its Jacobian, in units of the ranges. */
-export function fastestRate(model: Model, states: readonly Float64Array[]): number {
-  const drift = compileDrift(equationsOf(model));
-  const shifts = model.variables.map(({ range }) => 1e-6 * (range[1] - range[0]));
-  const rates = states.map((state) => {
-    const moved = shifts.map((shift, axis) => drift(state.with(axis, state[axis] + shift)));
-    const sums = drift(state).map(
-      (slope, row) => moved.reduce((total, other) => total + Math.abs(other[row] - slope), 0) / shifts[row],
-    );
-    return Math.max(...sums);
-  });
-  return Math.max(0, ...rates.filter(Number.isFinite));
 }

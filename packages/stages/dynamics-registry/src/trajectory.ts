@@ -1,15 +1,14 @@
-import { equationsOf, type Model, simulate, wallsOf } from "@eprnet/dynamics";
-import { oneThread, Random } from "@eprnet/kernels";
+import { equationsOf, type Model, rateProbe, simulate, wallsOf } from "@eprnet/dynamics";
+import { concatenate, oneThread, quantile, Random } from "@eprnet/kernels";
 import { solveOde } from "@eprnet/ode";
 import { badInput, StepFailed, type Warning } from "@eprnet/stage";
 import type { NamedColumn } from "@eprnet/tables";
 import type { ModelChoice } from "./choice.ts";
 import { outputColumns } from "./columns.ts";
 import { complete } from "./complete/complete.ts";
-import { thinned } from "./complete/flow.ts";
-import { type Draft, draftEquations, listed, modelOf, noted, warned } from "./draft.ts";
+import { type Draft, draftEquations, listed, modelOf, noted, warned } from "@eprnet/importers";
 import { readDraft, standingAlone } from "./load.ts";
-import { fastestRate, odeSystem, sizesOf } from "./ode-system.ts";
+import { odeSystem, sizesOf } from "./ode-system.ts";
 
 export interface TrajectoryRequest {
   /** A noise of 0 solves the ODE. */
@@ -78,7 +77,7 @@ function sampled(model: Model, start: Float64Array, times: Float64Array, seed: n
   });
   const longest = Math.min(
     settled.simulation!.timeStep / 2,
-    0.3 / fastestRate(model, thinned(path, 200)) || Infinity,
+    0.3 / quantile(rateProbe(model)(concatenate(path)), 1) || Infinity,
   );
   const interval = times[1];
   const timeStep = interval / Math.ceil(interval / longest);
@@ -122,7 +121,7 @@ function withStart(draft: Draft): Draft {
 export function trajectory({ choice, times, columns, seed = 0 }: TrajectoryRequest): Trajectory {
   const quiet = choice.noise === 0;
   const read = standingAlone(() => readDraft(choice));
-  let draft = withStart(quiet ? read : complete(read, choice, "trajectory"));
+  let draft = withStart(quiet ? read : complete(read, choice, "trajectory").draft);
   const outputs = outputColumns(draft, columns);
   const start = Float64Array.from(draft.variables, ({ initial }) => initial!);
   const model = modelOf(draft);

@@ -1,7 +1,8 @@
 import { compileDrift, equationsOf } from "@eprnet/dynamics";
 import { contractViolations } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { builtInNames, dynamicsRegistry, loadModel, parseModelFile } from "../src/index.ts";
+import { parseModelFile } from "@eprnet/importers";
+import { builtInNames, dynamicsRegistry, loadModel } from "../src/index.ts";
 
 const good = `parameters: { rate: 1e-3 }
 variables:

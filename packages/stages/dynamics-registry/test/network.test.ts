@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { draftEquations, modelOf } from "../src/draft.ts";
-import { loadModel, parseModelFile } from "../src/index.ts";
+import { draftEquations, modelOf, parseModelFile } from "@eprnet/importers";
+import { loadModel } from "../src/index.ts";
 import { readDraft } from "../src/load.ts";
 import { driftAt, saved, solvedAt } from "./files.ts";
 

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { BadInput } from "@eprnet/stage";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { draftEquations, quoted } from "../src/draft.ts";
-import { builtInNames, loadModel, parseModelFile, printModelFile } from "../src/index.ts";
+import { draftEquations, parseModelFile, printModelFile, quoted } from "@eprnet/importers";
+import { builtInNames, loadModel } from "../src/index.ts";
 import { readDraft } from "../src/load.ts";
 import { example, saved } from "./files.ts";
 
@@ -59,7 +59,7 @@ it.each(EXAMPLES)("gives a model or a located error for mutations of %s", (name)
   expect(outcomes.size).toBe(2);
 });
 
-const withoutNotes = (model) => ({ ...model, notes: undefined });
+const withoutNotes = (model) => ({ ...model, notes: undefined, attractorSearch: undefined });
 const readBack = (model) => parseModelFile("printed.yaml", printModelFile(model), "printed");
 
 it.each([...builtInNames(), ...EXAMPLES.map(example)])(

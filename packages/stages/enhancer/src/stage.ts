@@ -24,9 +24,9 @@ const TRAJECTORIES = 1024;
 const STEP_LIMIT = 4000;
 
 /** Five levels. Samples lie near U = D′·d/2, so the more variables there are, the less D′ needs to rise. */
-function ladder(dimension: number): number[] {
+function noiseLevels(dimension: number): number[] {
   const top = Math.min(32, Math.max(3, 1 + 100 / dimension));
-  return [1, 2, 3, 4, 5].map((rung) => Number((top ** (rung / 5)).toPrecision(3)));
+  return [1, 2, 3, 4, 5].map((level) => Number((top ** (level / 5)).toPrecision(3)));
 }
 
 function resample(samples: SampleSet, count: number): SampleSet {
@@ -41,11 +41,11 @@ function resample(samples: SampleSet, count: number): SampleSet {
 
 export const enhancer = defineStage({
   name: "enhancer",
-  description: "Makes samples that cover more ground than the steady state, for the HJB loss.",
+  description: "Makes samples that reach further than the steady state, for the HJB loss.",
   parameters: Schema.Struct({
     factor: optional(
       Schema.Union([Factor, Schema.NonEmptyArray(Factor)]),
-      "D′ / D, or a list of them for a ladder; five levels up to 32 when absent, lower for many variables.",
+      "D′ / D, or a list of them for several noise levels; five levels up to 32 when absent, lower for many variables.",
     ),
     perturbation: optional(
       NonNegative,
@@ -63,7 +63,7 @@ export const enhancer = defineStage({
   outputs: { enhanced: enhancedKind },
   threads: "many",
   estimate({ parameters: { count, factor, perturbation }, inputs }) {
-    const sets = perturbation === undefined ? [factor ?? ladder(1)].flat().length : 1;
+    const sets = perturbation === undefined ? [factor ?? noiseLevels(1)].flat().length : 1;
     const points = sets * (count ?? inputs.samples?.points ?? 0);
     return {
       points,
@@ -89,11 +89,13 @@ export const enhancer = defineStage({
       if (perturbation !== undefined) return { enhanced: [perturb(model, latest, perturbation, random)] };
 
       const scheme = samples.simulation?.scheme ?? chooseMethod(model, samples.points);
-      const factors = [parameters.factor ?? ladder(model.variables.length)].flat().toSorted((a, b) => a - b);
+      const factors = [parameters.factor ?? noiseLevels(model.variables.length)]
+        .flat()
+        .toSorted((a, b) => a - b);
       // A given duration asks for final states, as in the paper. Otherwise few trajectories run, and are thinned.
       const snapshots = duration === undefined ? Math.ceil(count / TRAJECTORIES) : 1;
       const enhanced: SampleSet[] = [];
-      for (const [rung, factor] of factors.entries()) {
+      for (const [level, factor] of factors.entries()) {
         latest = simulate({
           model,
           noise: factor * model.noise,
@@ -105,11 +107,11 @@ export const enhancer = defineStage({
           snapshots,
           random,
           threads,
-          progress: (fraction) => progress((rung + fraction) / factors.length, `${factor} D`),
+          progress: (fraction) => progress((level + fraction) / factors.length, `${factor} D`),
         });
-        // A ladder of our own choosing ends where the noise throws trajectories out; that is no fault of the model.
+        // Levels of our own choosing end where the noise throws trajectories out; that is no fault of the model.
         const { lost, started } = latest.simulation!;
-        if (parameters.factor === undefined && rung > 0 && lost > 0.2 * started) break;
+        if (parameters.factor === undefined && level > 0 && lost > 0.2 * started) break;
         if (parameters.factor !== undefined || lost > 0.2 * started) reportLosses(latest, warn);
         enhanced.push(latest);
       }

@@ -1,8 +1,8 @@
 import { deviation } from "@eprnet/kernels";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { spiralSamples } from "../../../foundation/dynamics/test/exact-samples.ts";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { enhancer } from "../src/index.ts";
 
 const inputs = { model: spiral, samples: spiralSamples(4000) };

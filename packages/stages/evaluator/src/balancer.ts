@@ -1,6 +1,5 @@
 import { equationsOf, fieldOf, haveMixed } from "@eprnet/dynamics";
 import { Random, range, takeRows } from "@eprnet/kernels";
-import { findBasins } from "@eprnet/potentials";
 import {
   compute,
   defineStage,
@@ -11,11 +10,11 @@ import {
   samplesKind,
   seed,
 } from "@eprnet/stage";
-import * as Schema from "effect/Schema";
+import { basinMasses, findCells } from "@eprnet/wells";
 import { depthFinding } from "./checks/equation.ts";
 import { sharesOf } from "./checks/samples.ts";
-import { terrainOf } from "./judge.ts";
-import { basinMasses } from "./masses.ts";
+import { sampledPotential } from "./judge.ts";
+import * as Schema from "effect/Schema";
 
 /** Thinning that would leave fewer samples than this does more harm than good. */
 const FEWEST = 5000;
@@ -39,15 +38,15 @@ export const basinBalancer = defineStage({
       const { simulation, points, trajectory, variables } = samples;
       if (!simulation || haveMixed(samples)) return { samples };
       const random = new Random("basin-balancer", parameters.seed);
-      const terrain = terrainOf(model, samples, potential);
-      const basins = findBasins(terrain);
+      const landscape = sampledPotential(model, samples, potential);
+      const basins = findCells(landscape);
       if (basins.minima.length === 1) return { samples };
-      const depths = depthFinding(terrain, basins, fieldOf(equationsOf(model)), random);
+      const depths = depthFinding(landscape, basins, fieldOf(equationsOf(model)), random);
       if (!(depths.value <= depths.limit)) return { samples };
 
       const labels = basins.label(points);
       const shares = sharesOf(labels, basins.minima.length);
-      const wanted = basinMasses(terrain, basins, points, labels, random).map(
+      const wanted = basinMasses(landscape, basins, points, labels, random).map(
         ({ share }, cell) => share / shares[cell] || 0,
       );
       const scarcest = Math.max(...wanted);

@@ -1,7 +1,7 @@
 import { type Field, localEntropyProduction } from "@eprnet/dynamics";
 import { range, takeRows } from "@eprnet/kernels";
 import type { PotentialFunction } from "@eprnet/potentials";
-import type { Mass } from "./masses.ts";
+import type { Mass } from "@eprnet/wells";
 
 const CHUNK = 16_384;
 

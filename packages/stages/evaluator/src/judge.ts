@@ -1,14 +1,14 @@
 import { equationsOf, fieldOf, haveMixed, type Model, type SampleSet } from "@eprnet/dynamics";
 import { concatenate, type Random, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
-import { boundingBox, compilePotential, findBasins, type Potential, type Terrain } from "@eprnet/potentials";
+import { compilePotential, type Potential } from "@eprnet/potentials";
 import { reportLosses, type StepTools } from "@eprnet/stage";
+import { basinMasses, boundingBox, findCells, type SampledPotential } from "@eprnet/wells";
 import { driftingFinding, histogramFinding } from "./checks/density.ts";
 import { depthFinding, residualFinding } from "./checks/equation.ts";
 import { crossingShare, memoryFinding, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
 import { entropyProduction, type Estimate, localRates } from "./entropy-production.ts";
 import type { Finding } from "./finding.ts";
 import { freshSamples } from "./fresh.ts";
-import { basinMasses } from "./masses.ts";
 import { sharpen } from "./sharpen.ts";
 
 const UNKNOWN_HEIGHT = 500;
@@ -36,13 +36,17 @@ export interface Judgement {
 const startsFrom = ({ points, variables }: SampleSet, count: number): Float64Array =>
   points.slice(-variables.length * Math.max(2, Math.min(TRAJECTORIES, Math.round(count / 10))));
 
-export function terrainOf({ noise, variables }: Model, samples: SampleSet, potential: Potential): Terrain {
+export function sampledPotential(
+  { noise, variables }: Model,
+  samples: SampleSet,
+  potential: Potential,
+): SampledPotential {
   const { coverage } = potential;
   const cold = thinRows(samples.points, variables.length, 3000);
   const wider = concatenate([cold, coverage?.centres ?? new Float64Array()]);
   const raw = compilePotential(potential);
-  // A grid potential is NaN on ground too high to have been solved for.
-  const evaluate: Terrain["evaluate"] = (points) => {
+  // A grid potential is NaN where U is too high to have been solved for.
+  const evaluate: SampledPotential["evaluate"] = (points) => {
     const { value, gradient } = raw(points);
     return {
       value: value.map((height) => (Number.isNaN(height) ? UNKNOWN_HEIGHT * noise : height)),
@@ -55,9 +59,9 @@ export function terrainOf({ noise, variables }: Model, samples: SampleSet, poten
 export function judgeFull({ model, samples, potential, count, random, tools }: Trial): Judgement {
   const { noise, variables } = model;
   const size = variables.length;
-  const terrain = terrainOf(model, samples, potential);
-  const { evaluate } = terrain;
-  const basins = findBasins(terrain);
+  const landscape = sampledPotential(model, samples, potential);
+  const { evaluate } = landscape;
+  const basins = findCells(landscape);
   const cells = basins.minima.length;
 
   const own = startsFrom(samples, count);
@@ -65,7 +69,7 @@ export function judgeFull({ model, samples, potential, count, random, tools }: T
   const seeds = basins.minima.flatMap((minimum, cell) =>
     Array.from(
       { length: sampled[cell] < LEAST_SHARE ? Math.ceil((LEAST_SHARE * own.length) / size) : 0 },
-      () => basins.frame.outOf(minimum),
+      () => basins.whitening.outOf(minimum),
     ),
   );
   const all = freshSamples(model, concatenate([own, ...seeds]), count, random, tools);
@@ -79,17 +83,17 @@ export function judgeFull({ model, samples, potential, count, random, tools }: T
 
   const field = fieldOf(equationsOf(model));
   const labels = basins.label(all.points);
-  const masses = basinMasses(terrain, basins, all.points, labels, random);
+  const masses = basinMasses(landscape, basins, all.points, labels, random);
   const probes = (limit: number): Float64Array => thinRows(fresh.points, size, limit);
   const findings = [
     timeStepFinding(model, samples, fresh),
-    residualFinding(terrain, field, probes(size <= 12 ? 2000 : 300)),
-    driftingFinding(terrain, basins, probes(size <= 12 ? 2000 : 500), random),
+    residualFinding(landscape, field, probes(size <= 12 ? 2000 : 300)),
+    driftingFinding(landscape, basins, probes(size <= 12 ? 2000 : 500), random),
   ];
   let weights = masses;
   if (cells > 1) {
     const mixing = haveMixed(samples) || crossingShare(all, labels) > 0.5;
-    const depths = depthFinding(terrain, basins, field, random);
+    const depths = depthFinding(landscape, basins, field, random);
     const shares = sharesFinding(
       sampled,
       masses.map(({ share }) => share),

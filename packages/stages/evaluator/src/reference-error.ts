@@ -27,7 +27,7 @@ export function referenceError({
   const size = window.length;
   const candidates =
     size <= 2 ? gridPoints(window, GRID_SIDES[size - 1]) : thinRows(samples, size, SCORED_SAMPLES);
-  // A learned reference means nothing off its own ground. The potential is scored wherever the reference holds.
+  // A learned reference means nothing outside its own domain. The potential is scored wherever the reference holds.
   const known = covered(reference, candidates);
   const points = takeRows(
     candidates,

@@ -1,7 +1,7 @@
 import type { SampleSet } from "@eprnet/dynamics";
 import { Bins, mean } from "@eprnet/kernels";
+import type { Mass } from "@eprnet/wells";
 import { entropyProduction, type Estimate } from "./entropy-production.ts";
-import type { Mass } from "./masses.ts";
 
 const WANTED_ERROR = 0.005;
 const MOST_BATCHES = 12;

@@ -2,8 +2,8 @@ import { deviation, mean } from "@eprnet/kernels";
 import { exactPotential } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { spiralSamples } from "../../../foundation/dynamics/test/exact-samples.ts";
-import { spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
+import { spiral } from "@eprnet/dynamics/test/models";
 import { evaluator } from "../src/index.ts";
 
 const inputs = { model: spiral, samples: spiralSamples(500), potential: exactPotential(spiral) };

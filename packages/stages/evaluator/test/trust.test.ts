@@ -2,9 +2,9 @@
 import { exactPotential } from "@eprnet/potentials";
 import { runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { twisted, twistedMarginal, twistedSamples } from "../../../foundation/dynamics/test/marginal.ts";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
-import { sampler } from "../../sampler/src/index.ts";
+import { twisted, twistedMarginal, twistedSamples } from "@eprnet/dynamics/test/marginal";
+import { modelOf } from "@eprnet/dynamics/test/models";
+import { sampler } from "@eprnet/sampler";
 import { basinBalancer, evaluator } from "../src/index.ts";
 
 const shape = "(x^2 - 1)^2 + 0.15*x + y^2";

@@ -6,7 +6,7 @@ import type { FlowParameters } from "./parameters.ts";
  * A spline that no other coordinate conditions has only its biases to learn with, where the others have a whole
  * layer of weights. With steps this many times longer, it empties the gaps between wells in far fewer of them.
  */
-const HASTE = 80;
+const RATE_FACTOR = 80;
 
 /** Adam along a cosine, with a penalty on the conditioners' weights and longer steps for their last biases. */
 export function flowOptimiser(
@@ -36,7 +36,7 @@ export function flowOptimiser(
       const before = hastened.map((at) => parameters[at]);
       const losses = plain.step(parameters, terms, fraction);
       hastened.forEach(
-        (at, index) => (parameters[at] = before[index] + HASTE * (parameters[at] - before[index])),
+        (at, index) => (parameters[at] = before[index] + RATE_FACTOR * (parameters[at] - before[index])),
       );
       return losses;
     },

@@ -1,5 +1,5 @@
 import { thinRows } from "@eprnet/kernels";
-import { coverageOf, withMinimumAtZero } from "@eprnet/potentials";
+import { coverageOf } from "@eprnet/potentials";
 import { flowRepresentation } from "@eprnet/potentials/forms/flow";
 import {
   badInput,
@@ -11,6 +11,7 @@ import {
   requireSameSystem,
   samplesKind,
 } from "@eprnet/stage";
+import { withMinimumAtZero } from "@eprnet/wells";
 import { fitFlow } from "./fit.ts";
 import { FlowParameters } from "./parameters.ts";
 

@@ -2,8 +2,8 @@ import { gridPoints, Random, range } from "@eprnet/kernels";
 import { compilePotential, exactPotential, relativeError } from "@eprnet/potentials";
 import { contractViolations, deserialise, potentialKind, runStage, serialise } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { spiralSamples } from "../../../foundation/dynamics/test/exact-samples.ts";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { flowBaseline } from "../src/index.ts";
 import { splitSamples } from "../src/split.ts";
 

@@ -9,8 +9,8 @@ import {
 } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { twisted, twistedMarginal, twistedSamples } from "../../../foundation/dynamics/test/marginal.ts";
-import { potentialTrainer } from "../../potential-trainer/src/index.ts";
+import { twisted, twistedMarginal, twistedSamples } from "@eprnet/dynamics/test/marginal";
+import { potentialTrainer } from "@eprnet/potential-trainer";
 import { forceProjector } from "../src/index.ts";
 
 const inputs = { model: twisted, samples: twistedSamples(100_000) };

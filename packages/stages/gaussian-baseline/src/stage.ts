@@ -1,6 +1,5 @@
 import { diffusionMatrix, type Equations, equationsOf } from "@eprnet/dynamics";
-import { columnMoments, compileFormulas, thinRows } from "@eprnet/kernels";
-import { withMinimumAtZero } from "@eprnet/potentials";
+import { compileFormulas, thinRows } from "@eprnet/kernels";
 import { gaussianMixtureRepresentation } from "@eprnet/potentials/forms/gaussian-mixture";
 import {
   compute,
@@ -14,11 +13,12 @@ import {
   samplesKind,
   StepFailed,
 } from "@eprnet/stage";
-import * as Schema from "effect/Schema";
+import { withMinimumAtZero } from "@eprnet/wells";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { steadyCovariance } from "./covariance.ts";
 import { type StablePoint, stablePoints } from "./stable-points.ts";
 import { type Gaussian, sharesInside, weigh } from "./weights.ts";
+import * as Schema from "effect/Schema";
 
 const KEPT_SAMPLES = 4000;
 const WEIGHED_SAMPLES = 50_000;
@@ -63,8 +63,7 @@ export const gaussianBaseline = defineStage({
       const equations = equationsOf(model);
       const starts = thinRows(points, size, parameters.starts);
       const tried = starts.length / size;
-      const spread = columnMoments(points, size).deviation.map((width) => width || 1);
-      const wells = stablePoints(equations, starts, spread)
+      const wells = stablePoints(model, starts)
         .map((point) => ({ ...gaussianAround(point, equations, model.noise), arrivals: point.arrivals }))
         .filter((gaussian) => sharesInside(model, gaussian).every((share) => share >= LEAST_INSIDE));
 

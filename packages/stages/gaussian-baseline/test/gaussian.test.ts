@@ -3,8 +3,8 @@ import { compilePotential } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { Matrix } from "ml-matrix";
 import { expect, it } from "vitest";
-import { spiralSamples } from "../../../foundation/dynamics/test/exact-samples.ts";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { steadyCovariance } from "../src/covariance.ts";
 import { gaussianBaseline } from "../src/index.ts";
 

@@ -1,6 +1,6 @@
 import { concatenate, Random, takeColumns, thinRows } from "@eprnet/kernels";
 import { fitBinned } from "@eprnet/network";
-import { binCoverage, compilePotential, networkRepresentation, withMinimumAtZero } from "@eprnet/potentials";
+import { binCoverage, compilePotential, networkRepresentation } from "@eprnet/potentials";
 import {
   compute,
   Count,
@@ -15,6 +15,7 @@ import {
   samplesKind,
   seed,
 } from "@eprnet/stage";
+import { withMinimumAtZero } from "@eprnet/wells";
 import * as Schema from "effect/Schema";
 
 const CHUNK = 8192;

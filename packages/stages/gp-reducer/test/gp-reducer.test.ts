@@ -2,7 +2,7 @@ import { gridPoints } from "@eprnet/kernels";
 import { compilePotential, exactPotential, relativeError } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { twisted, twistedSamples } from "../../../foundation/dynamics/test/marginal.ts";
+import { twisted, twistedSamples } from "@eprnet/dynamics/test/marginal";
 import { gpReducer } from "../src/index.ts";
 
 const inputs = (count) => ({

@@ -1,7 +1,7 @@
 import { interpolateGrid, intervalOf } from "@eprnet/potentials/forms/grid";
 import { gridOf, type Mesh, pointsAt, type Solution, volumeOf } from "./mesh.ts";
 
-/** The root mean square of some values by cell, over the ground below `height`. NaN counts as 0. */
+/** The root mean square of some values by cell, over the domain below `height`. NaN counts as 0. */
 export function rootMeanSquare({ mesh, heights }: Solution, values: Float64Array, height: number): number {
   let [volume, squares] = [0, 0];
   heights.forEach((own, cell) => {

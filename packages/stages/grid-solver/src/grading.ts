@@ -1,6 +1,6 @@
 import type { Interval } from "@eprnet/dynamics";
 import { intervalOf } from "@eprnet/potentials/forms/grid";
-import type { Ground } from "./ground.ts";
+import type { Domain } from "./domain.ts";
 import type { Solution } from "./mesh.ts";
 import { Profile } from "./profile.ts";
 
@@ -17,10 +17,10 @@ export interface Spacing {
   readonly widths: Float64Array;
 }
 
-/** The widths along one axis that resolve the ground, once its heights are multiplied by `steepening`. */
+/** The widths along one axis that resolve the domain, once its heights are multiplied by `steepening`. */
 export function spacingFor(
   { mesh, heights }: Solution,
-  ground: Ground,
+  domain: Domain,
   axis: number,
   [low, high]: Interval,
   steepening: number,
@@ -29,10 +29,10 @@ export function spacingFor(
   const widest = (high - low) / FEWEST_CELLS[mesh.faces.length - 1];
   const needed = centres.map(() => widest);
   const profile = new Profile(centres);
-  const counts = (cell: number): boolean => ground.cells[cell] === 1 && heights[cell] <= ground.level + 2;
-  for (const run of mesh.runs[axis]) {
-    const { first, cells } = run;
-    profile.fit(run, heights, steepening);
+  const counts = (cell: number): boolean => domain.cells[cell] === 1 && heights[cell] <= domain.level + 2;
+  for (const strip of mesh.strips[axis]) {
+    const { first, cells } = strip;
+    profile.fit(strip, heights, steepening);
     for (let order = 1, factorial = 1; order <= ALLOWED.length; factorial *= ++order) {
       for (let at = 0; at + order < cells.length; at++) {
         if (!counts(cells[at + (order >> 1)]) && !counts(cells[at + ((order + 1) >> 1)])) continue;
@@ -46,7 +46,7 @@ export function spacingFor(
   const within = (_: number, at: number): boolean => centres[at] > low && centres[at] < high;
   const positions = Float64Array.from([low, ...centres.filter(within), high]);
   const inner = needed.filter(within);
-  // An end that has moved outward is new ground, of which nothing is known.
+  // An end that has moved outward has new cells, of which nothing is known.
   const faces = mesh.faces[axis];
   const widths = Float64Array.from([
     low < faces[0] ? widest : inner[0],

@@ -1,6 +1,6 @@
-import type { Ground } from "./ground.ts";
+import type { Domain } from "./domain.ts";
 import { boxOf, CUT, pointsAt, positionOf, type Solution, UNDEFINED } from "./mesh.ts";
-import type { Problem } from "./problem.ts";
+import type { FokkerPlanck } from "./equation.ts";
 
 /** Current piles up against a cut, so the cells there may lie this much below the height of the cut. */
 const PILE_UP = 4;
@@ -9,7 +9,7 @@ const CROWDED = 2;
 /** It has left an edge that lies higher than this. */
 const DESERTED = 10;
 
-/** A cell of the ground with a side that is closed only because the mesh ends there. */
+/** A cell of the domain with a side that is closed only because the mesh ends there. */
 export interface Leak {
   readonly cell: number;
   readonly side: number;
@@ -21,9 +21,9 @@ export interface Leak {
 }
 
 export function leaksOf(
-  { field, noise, walls, isDefined }: Problem,
+  { field, noise, walls, isDefined }: FokkerPlanck,
   { mesh, heights }: Solution,
-  ground: Ground,
+  domain: Domain,
 ): Leak[] {
   const { neighbours, places, columns, centres } = mesh;
   const box = boxOf(mesh);
@@ -34,7 +34,7 @@ export function leaksOf(
   );
   const leaks: Leak[] = [];
   heights.forEach((height, cell) => {
-    if (!ground.cells[cell] || height > ground.top - PILE_UP) return;
+    if (!domain.cells[cell] || height > domain.top - PILE_UP) return;
     for (let side = 0; side < 2 * box.length; side++) {
       const beyond = neighbours[4 * cell + side];
       if (beyond !== CUT && beyond !== UNDEFINED) continue;

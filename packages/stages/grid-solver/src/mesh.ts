@@ -7,7 +7,7 @@ export const CUT = -1;
 export const UNDEFINED = -2;
 
 /** Consecutive cells along one axis. */
-export interface Run {
+export interface Strip {
   /** Its position along the other axis. */
   readonly line: number;
   /** The position of its first cell along its own axis. */
@@ -26,7 +26,7 @@ export interface Mesh {
   /** For each cell, the cell across each of its four sides. A side is 2 × axis, plus 1 for the upper one. */
   readonly neighbours: Int32Array;
   /** By axis. */
-  readonly runs: ReadonlyArray<readonly Run[]>;
+  readonly strips: ReadonlyArray<readonly Strip[]>;
 }
 
 /** U/D at the cells of a mesh, with a minimum of 0. */
@@ -62,16 +62,16 @@ export function volumeOf({ faces, places, columns }: Mesh, cell: number): number
   return volume;
 }
 
-function runsAlong(axis: number, places: Int32Array, neighbours: Int32Array, columns: number): Run[] {
-  const runs: Run[] = [];
+function stripsAlong(axis: number, places: Int32Array, neighbours: Int32Array, columns: number): Strip[] {
+  const strips: Strip[] = [];
   places.forEach((place, start) => {
     if (neighbours[4 * start + 2 * axis] >= 0) return;
     const cells: number[] = [];
     for (let cell = start; cell >= 0; cell = neighbours[4 * cell + 2 * axis + 1]) cells.push(cell);
     const [first, line] = [axis, 1 - axis].map((along) => positionOf(place, along, columns));
-    runs.push({ line, first, cells: Int32Array.from(cells) });
+    strips.push({ line, first, cells: Int32Array.from(cells) });
   });
-  return runs;
+  return strips;
 }
 
 /** Puts a cell at each of the wanted places where the model is defined. */
@@ -95,8 +95,8 @@ export function meshOf(
     neighbours[4 * cell + 2] = place >= columns ? cellAt[place - columns] : CUT;
     neighbours[4 * cell + 3] = place + columns < cellAt.length ? cellAt[place + columns] : CUT;
   });
-  const runs = faces.map((_, axis) => runsAlong(axis, places, neighbours, columns));
-  return { faces, centres, columns, rows, places, neighbours, runs };
+  const strips = faces.map((_, axis) => stripsAlong(axis, places, neighbours, columns));
+  return { faces, centres, columns, rows, places, neighbours, strips };
 }
 
 /** Values by cell as a grid to interpolate. */

@@ -1,4 +1,4 @@
-import type { Run } from "./mesh.ts";
+import type { Strip } from "./mesh.ts";
 
 const DEGREE = 4;
 
@@ -6,12 +6,12 @@ const DEGREE = 4;
 const GENTLE_RISE = 0.3;
 
 /**
- * Polynomials that describe U/D within each cell of a run. Where the mesh resolves it, that is the quartic
+ * Polynomials that describe U/D within each cell of a strip. Where the mesh resolves it, that is the quartic
  * through five cells. Where third differences reach 1, as in a layer thinner than a cell, it fades to a
  * limited slope, which cannot overshoot. Unknown values (NaN) give a constant.
  */
 export class Profile {
-  /** The values to fit, from the run's first cell on. */
+  /** The values to fit, from the strip's first cell on. */
   readonly values: Float64Array;
   /** For each cell, the share of the quartic, from 0 to 1. */
   readonly trust: Float64Array;
@@ -27,8 +27,8 @@ export class Profile {
     this.taylor = new Float64Array(DEGREE * centres.length);
   }
 
-  /** Fits the run's part of some values that are stored by cell. */
-  fit({ first, cells }: Run, byCell: Float64Array, scale = 1): void {
+  /** Fits the strip's part of some values that are stored by cell. */
+  fit({ first, cells }: Strip, byCell: Float64Array, scale = 1): void {
     const { centres, differences, values, trust, taylor } = this;
     const count = cells.length;
     for (let at = 0; at < count; at++) values[at] = scale * byCell[cells[at]];

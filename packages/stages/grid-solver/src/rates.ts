@@ -21,9 +21,9 @@ function shiftAcross(mesh: Mesh, heights: Float64Array, group: readonly FacePoin
   if (mesh.faces.length === 1) return shifted;
   const across = 1 - group[0].axis;
   const [faces, profile] = [mesh.faces[across], new Profile(mesh.centres[across])];
-  for (const run of mesh.runs[across]) {
-    const { first, cells } = run;
-    profile.fit(run, heights);
+  for (const strip of mesh.strips[across]) {
+    const { first, cells } = strip;
+    profile.fit(strip, heights);
     for (let point = 0; point < group.length; point++) {
       const { rises, slopes } = shifted[point];
       for (let at = 0; at < cells.length; at++) {
@@ -48,12 +48,12 @@ function addRates(
   const [profile, sideways] = [new Profile(centres), new Profile(centres)];
   const { values, trust } = profile;
   const onLine = heights.map((height, cell) => height + rises[cell]);
-  for (const run of mesh.runs[axis]) {
-    const { first, cells } = run;
-    profile.fit(run, onLine);
+  for (const strip of mesh.strips[axis]) {
+    const { first, cells } = strip;
+    profile.fit(strip, onLine);
     // Scaled to a rise over a cell, the unit in which a profile judges roughness.
-    const width = coupling ? mesh.faces[1 - axis][run.line + 1] - mesh.faces[1 - axis][run.line] : 0;
-    if (coupling) sideways.fit(run, slopes, width);
+    const width = coupling ? mesh.faces[1 - axis][strip.line + 1] - mesh.faces[1 - axis][strip.line] : 0;
+    if (coupling) sideways.fit(strip, slopes, width);
     for (let at = 0; at + 1 < cells.length; at++) {
       const cell = cells[at];
       const next = cells[at + 1];

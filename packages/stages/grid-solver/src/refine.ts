@@ -1,5 +1,5 @@
 import { meshError, rootMeanSquare } from "./estimate.ts";
-import type { Problem } from "./problem.ts";
+import type { FokkerPlanck } from "./equation.ts";
 import { relax, type Relaxed } from "./relax.ts";
 import { remesh } from "./remesh.ts";
 import { type Survey, survey } from "./survey.ts";
@@ -28,9 +28,13 @@ export interface Refined {
 }
 
 /** Solves on ever finer meshes, until two agree within the tolerance or the work is spent. */
-export function refine(problem: Problem, start: Relaxed, { tolerance, effort, progress }: Goal): Refined {
-  const { field, noise, height } = problem;
-  let latest: Refined = { solution: start, found: survey(problem, start, false), estimatedError: Infinity };
+export function refine(
+  equation: FokkerPlanck,
+  start: Relaxed,
+  { tolerance, effort, progress }: Goal,
+): Refined {
+  const { field, noise, height } = equation;
+  let latest: Refined = { solution: start, found: survey(equation, start, false), estimatedError: Infinity };
   for (let left = effort * WORK, fineness = 1, meshes = 0; ; meshes++) {
     const { solution: coarse, found } = latest;
     const affordable = Math.min(effort * MOST_CELLS, left / Math.min(coarse.iterations, USUAL_ITERATIONS));
@@ -42,19 +46,19 @@ export function refine(problem: Problem, start: Relaxed, { tolerance, effort, pr
       meshes === 0 ? Math.max(1000, affordable / 3) : Math.max(affordable, RATIO * coarse.heights.length);
     const leaks = found.leaks.filter(({ kind }) => kind !== "undefined");
     const plan = {
-      ground: found.ground,
+      domain: found.domain,
       leaks,
       growth: 0.1,
       cooling: 1,
       fineness: fineness * RATIO,
       mostCells,
     };
-    const next = remesh(problem, found.solution, plan);
+    const next = remesh(equation, found.solution, plan);
     const solution = relax({
       field,
       noise,
       ...next,
-      height: found.ground.level,
+      height: found.domain.level,
       tolerance:
         (meshes === 0 ? FIRST_SHARE : LATER_SHARE) *
         tolerance *
@@ -63,7 +67,7 @@ export function refine(problem: Problem, start: Relaxed, { tolerance, effort, pr
     });
     const error = meshError(solution, coarse, height) + solution.unsettled;
     const size = rootMeanSquare(solution, solution.heights, height);
-    const surveyed = survey(problem, solution, false);
+    const surveyed = survey(equation, solution, false);
     // A flat landscape has no size for an error to be relative to.
     latest = {
       solution,

@@ -1,10 +1,10 @@
 import type { Interval } from "@eprnet/dynamics";
 import { interpolateGrid, intervalOf } from "@eprnet/potentials/forms/grid";
 import { facesFor, spacingFor } from "./grading.ts";
-import type { Ground } from "./ground.ts";
+import type { Domain } from "./domain.ts";
 import type { Leak } from "./leaks.ts";
 import { centresOf, gridOf, type Mesh, meshOf, pointsAt, positionOf, type Solution } from "./mesh.ts";
-import type { Problem } from "./problem.ts";
+import type { FokkerPlanck } from "./equation.ts";
 
 /** Around a leak, the mesh grows by this many of its cells. */
 const LEAK_REACH = 6;
@@ -12,7 +12,7 @@ const LEAK_REACH = 6;
 const PLACES_PER_CELL = 12;
 
 export interface Remeshing {
-  readonly ground: Ground;
+  readonly domain: Domain;
   /** The leaks to mend. */
   readonly leaks: readonly Leak[];
   /** How far an edge with a leak moves out, as a share of the width. */
@@ -24,8 +24,8 @@ export interface Remeshing {
   readonly mostCells: number;
 }
 
-/** The places of the old mesh that the new one covers: the ground, a rim, and more around leaks. */
-function footprint({ places, columns, rows }: Mesh, { ground, leaks }: Remeshing): Uint8Array {
+/** The places of the old mesh that the new one covers: the domain, a rim, and more around leaks. */
+function footprint({ places, columns, rows }: Mesh, { domain, leaks }: Remeshing): Uint8Array {
   const marked = new Uint8Array(columns * rows);
   function mark(cell: number, reach: number): void {
     const [column, row] = [0, 1].map((axis) => positionOf(places[cell], axis, columns));
@@ -36,7 +36,7 @@ function footprint({ places, columns, rows }: Mesh, { ground, leaks }: Remeshing
         line * columns + Math.min(columns, column + reach + 1),
       );
   }
-  ground.cells.forEach((belongs, cell) => belongs && mark(cell, 1));
+  domain.cells.forEach((belongs, cell) => belongs && mark(cell, 1));
   for (const { cell } of leaks) mark(cell, Math.max(LEAK_REACH, Math.max(columns, rows) >> 4));
   return marked;
 }
@@ -82,16 +82,16 @@ function placesOver(old: Mesh, marked: Uint8Array, faces: readonly Float64Array[
   return places;
 }
 
-/** A new mesh, graded to the ground of a solution, with that solution as the guess on it. */
+/** A new mesh, graded to the domain of a solution, with that solution as the guess on it. */
 export function remesh(
-  problem: Problem,
+  equation: FokkerPlanck,
   solution: Solution,
   plan: Remeshing,
 ): { mesh: Mesh; guess: Float64Array; fineness: number } {
   const { mesh: old, heights } = solution;
   const marked = footprint(old, plan);
-  const spacings = boxAround(old, marked, problem.walls, plan).map((interval, axis) =>
-    spacingFor(solution, plan.ground, axis, interval, plan.cooling),
+  const spacings = boxAround(old, marked, equation.walls, plan).map((interval, axis) =>
+    spacingFor(solution, plan.domain, axis, interval, plan.cooling),
   );
   for (let { fineness } = plan; ;) {
     const faces = spacings.map((spacing) => facesFor(spacing, fineness));
@@ -101,7 +101,7 @@ export function remesh(
       const places = placesOver(old, marked, faces);
       excess = places.length / plan.mostCells;
       if (excess <= 1) {
-        const mesh = meshOf(faces, places, problem.isDefined);
+        const mesh = meshOf(faces, places, equation.isDefined);
         const { value } = interpolateGrid(gridOf(old, heights))(pointsAt(mesh.centres, mesh.places));
         return { mesh, guess: value.map((height) => plan.cooling * height), fineness };
       }

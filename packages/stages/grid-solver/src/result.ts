@@ -1,11 +1,12 @@
 import { type Model, variableNames } from "@eprnet/dynamics";
 import { Random, takeRows } from "@eprnet/kernels";
-import { compilePotential, type Potential, withMinimumAtZero } from "@eprnet/potentials";
+import { compilePotential, type Potential } from "@eprnet/potentials";
 import { gridRepresentation, intervalOf } from "@eprnet/potentials/forms/grid";
+import { withMinimumAtZero } from "@eprnet/wells";
 import { gridOf, type Mesh, positionOf, type Solution, volumeOf } from "./mesh.ts";
 
 const SAMPLES = 2000;
-/** The cut disturbs the cells next to it, so only those up to this far above the ground's level are kept. */
+/** The cut disturbs the cells next to it, so only those up to this far above the domain's level are kept. */
 const KEPT_MARGIN = 3;
 
 /** The point at some shares of a cell's widths. */

@@ -2,10 +2,10 @@ import { quantile, range } from "@eprnet/kernels";
 import { StepFailed } from "@eprnet/stage";
 import { coefficientsOn } from "./coefficients.ts";
 import { FEWEST_CELLS } from "./grading.ts";
-import type { Ground } from "./ground.ts";
+import type { Domain } from "./domain.ts";
 import type { Leak } from "./leaks.ts";
 import { boxOf, type Mesh, meshOf } from "./mesh.ts";
-import type { Problem } from "./problem.ts";
+import type { FokkerPlanck } from "./equation.ts";
 import { relax, type Relaxed } from "./relax.ts";
 import { remesh } from "./remesh.ts";
 import { survey } from "./survey.ts";
@@ -23,7 +23,7 @@ const [ESCAPE_HEIGHT, ESCAPE_WIDTHS] = [5, 1000];
 const MOST_HOT_GROWTHS = 5;
 const HIGH_PASS = 8;
 
-function hotStart({ field, noise, ranges, isDefined }: Problem): { solution: Relaxed; noise: number } {
+function hotStart({ field, noise, ranges, isDefined }: FokkerPlanck): { solution: Relaxed; noise: number } {
   const side = 2 * FEWEST_CELLS[ranges.length - 1];
   const faces = ranges.map(([low, high]) =>
     new Float64Array(side + 1).map((_, face) => (face === side ? high : low + ((high - low) * face) / side)),
@@ -43,18 +43,18 @@ function hotStart({ field, noise, ranges, isDefined }: Problem): { solution: Rel
 }
 
 /**
- * Strong noise spreads far beyond the ground that will matter. Under it, only those edges move that hide an
+ * Strong noise spreads far beyond the domain that will matter. Under it, only those edges move that hide an
  * attractor, or that lie below a high pass, where they could change the depths enough to lose a well.
  */
-function mattersWhileHot({ pressed, height }: Leak, { pass }: Ground, growths: number): boolean {
+function mattersWhileHot({ pressed, height }: Leak, { pass }: Domain, growths: number): boolean {
   return pressed || (growths < MOST_HOT_GROWTHS && pass > HIGH_PASS && height < pass + 2);
 }
 
-const isFarOut = ({ ranges }: Problem, mesh: Mesh): boolean =>
+const isFarOut = ({ ranges }: FokkerPlanck, mesh: Mesh): boolean =>
   boxOf(mesh).some(([low, high], axis) => high - low > ESCAPE_WIDTHS * (ranges[axis][1] - ranges[axis][0]));
 
 /** As far as a parabola would need to reach the top, and twice as far for each move in a row before. */
-function growthFor(leaks: readonly Leak[], { top }: Ground, streak: number): number {
+function growthFor(leaks: readonly Leak[], { top }: Domain, streak: number): number {
   const lowest = leaks.reduce(
     (low, { kind, height }) => (kind === "edge" ? Math.min(low, height) : low),
     top,
@@ -63,34 +63,34 @@ function growthFor(leaks: readonly Leak[], { top }: Ground, streak: number): num
 }
 
 /**
- * A coarse solution on the ground that matters, or nothing if probability runs away. No mesh of the whole
+ * A coarse solution on the domain that matters, or nothing if probability runs away. No mesh of the whole
  * range could see a narrow well or a thin ring at the true noise. But strong noise widens them, and U
- * changes little with D, so the search cools step by step and each time keeps only the low ground.
+ * changes little with D, so the search cools step by step and each time keeps only its low part.
  */
-export function search(problem: Problem): Relaxed | undefined {
-  let { solution: latest, noise } = hotStart(problem);
+export function search(equation: FokkerPlanck): Relaxed | undefined {
+  let { solution: latest, noise } = hotStart(equation);
   for (let growths = 0, streak = 0, spent = 0; ;) {
-    const hot = noise > problem.noise;
-    const { solution, ground, trapped, ...found } = survey(problem, latest, hot);
+    const hot = noise > equation.noise;
+    const { solution, domain, trapped, ...found } = survey(equation, latest, hot);
     const leaks = found.leaks.filter(
-      (leak) => leak.kind !== "undefined" && (!hot || mattersWhileHot(leak, ground, growths)),
+      (leak) => leak.kind !== "undefined" && (!hot || mattersWhileHot(leak, domain, growths)),
     );
     if (!hot && !trapped && leaks.length === 0) return latest;
     const lowest = leaks.reduce((low, { height }) => Math.min(low, height), Infinity);
     if ((leaks.length > 0 || !hot) && ++growths > MOST_GROWTHS)
       return lowest < ESCAPE_HEIGHT ? undefined : latest;
-    if (lowest < ESCAPE_HEIGHT && isFarOut(problem, latest.mesh)) return undefined;
-    const growth = growthFor(leaks, ground, streak);
+    if (lowest < ESCAPE_HEIGHT && isFarOut(equation, latest.mesh)) return undefined;
+    const growth = growthFor(leaks, domain, streak);
     streak = leaks.some(({ kind }) => kind === "edge") ? streak + 1 : 0;
 
-    const relief = solution.heights.reduce((high, height) => Math.max(high, height), 0);
-    const fastest = leaks.length > 0 ? 1 : Math.max(2, Math.min(8, ground.top / relief));
-    const colder = Math.max(problem.noise, noise / fastest);
+    const highest = solution.heights.reduce((high, height) => Math.max(high, height), 0);
+    const fastest = leaks.length > 0 ? 1 : Math.max(2, Math.min(8, domain.top / highest));
+    const colder = Math.max(equation.noise, noise / fastest);
     const cooling = noise / colder;
-    const height = ground.level * cooling;
+    const height = domain.level * cooling;
     const mostCells = MOST_CELLS * Math.max(1, height / 100);
-    const { mesh, guess } = remesh(problem, solution, {
-      ground,
+    const { mesh, guess } = remesh(equation, solution, {
+      domain,
       leaks,
       growth,
       cooling,
@@ -99,7 +99,7 @@ export function search(problem: Problem): Relaxed | undefined {
     });
     noise = colder;
     const iterations = spent < WORK ? SEARCH.iterations : HURRIED_ITERATIONS;
-    latest = relax({ field: problem.field, noise, mesh, guess, height, ...SEARCH, iterations });
+    latest = relax({ field: equation.field, noise, mesh, guess, height, ...SEARCH, iterations });
     spent += guess.length * latest.iterations;
   }
 }

@@ -3,7 +3,7 @@ import type { Potential } from "@eprnet/potentials";
 import { StepFailed, type StepTools, type Warning } from "@eprnet/stage";
 import type { Leak } from "./leaks.ts";
 import { pointsAt } from "./mesh.ts";
-import { problemOf } from "./problem.ts";
+import { fokkerPlanckOf } from "./equation.ts";
 import { type Refined, refine } from "./refine.ts";
 import { potentialOf } from "./result.ts";
 import { search } from "./search.ts";
@@ -25,7 +25,7 @@ const runaway: Warning = {
 const apart: Warning = {
   code: "grid-barrier",
   message:
-    `Wells are separated by more than ${HIGHEST_PASS} D, or by ground where the model is undefined. The grid ` +
+    `Wells are separated by more than ${HIGHEST_PASS} D, or by a region where the model is undefined. The grid ` +
     "solver gave each its own shape and a depth of 0, so their relative depths mean nothing. Raise the noise.",
 };
 
@@ -58,15 +58,15 @@ function unresolved(estimatedError: number, { tolerance, effort }: Settings): Wa
 }
 
 export function solve(model: Model, settings: Settings, { progress, warn }: StepTools): Potential {
-  const open = problemOf(model, settings.height);
+  const open = fokkerPlanckOf(model, settings.height);
   const unbounded = search(open);
-  const problem = unbounded ? open : { ...open, walls: open.ranges };
-  const start = unbounded ?? search(problem);
+  const equation = unbounded ? open : { ...open, walls: open.ranges };
+  const start = unbounded ?? search(equation);
   if (!start)
     throw new StepFailed({
       message: "The grid solver found no steady state. Check the drift for poles within the ranges.",
     });
-  const refined = refine(problem, start, { ...settings, progress });
+  const refined = refine(equation, start, { ...settings, progress });
   const { solution, found } = refined;
 
   const [lowest] = found.leaks.toSorted((a, b) => a.height - b.height);
@@ -78,5 +78,5 @@ export function solve(model: Model, settings: Settings, { progress, warn }: Step
   const unknown = !unbounded || solution.pieces > 1 || (cut && lowest.kind !== "undefined");
   const meshError = refined.estimatedError < 1 ? refined.estimatedError : 1;
   if (meshError > settings.tolerance) warn(unresolved(meshError, settings));
-  return potentialOf(model, solution, found.ground.level, unknown ? 1 : meshError);
+  return potentialOf(model, solution, found.domain.level, unknown ? 1 : meshError);
 }

@@ -1,7 +1,7 @@
-import { type Ground, groundOf } from "./ground.ts";
+import { type Domain, domainOf } from "./domain.ts";
 import { type Leak, leaksOf } from "./leaks.ts";
 import type { Solution } from "./mesh.ts";
-import type { Problem } from "./problem.ts";
+import type { FokkerPlanck } from "./equation.ts";
 import { fillTraps } from "./traps.ts";
 
 /** A barrier above this many D would exhaust the range of double precision, so wells behind it are solved apart. */
@@ -11,35 +11,35 @@ export const HIGHEST_PASS = 300;
 export interface Survey {
   /** Measured from the lowest true well. */
   readonly solution: Solution;
-  readonly ground: Ground;
+  readonly domain: Domain;
   readonly leaks: readonly Leak[];
   /** Whether a false well reaches below the height that is wanted. */
   readonly trapped: boolean;
 }
 
 /** `hot` says that the noise is still to be halved, which doubles the heights. */
-export function survey(problem: Problem, raw: Solution, hot: boolean): Survey {
-  const groundFor = (solution: Solution): Ground =>
+export function survey(equation: FokkerPlanck, raw: Solution, hot: boolean): Survey {
+  const domainFor = (solution: Solution): Domain =>
     hot
-      ? groundOf(solution, 0.9 * problem.height, 6, HIGHEST_PASS / 2)
-      : groundOf(solution, problem.height + 2, 9, 1.1 * HIGHEST_PASS);
-  const ground = groundFor(raw);
-  const leaks = leaksOf(problem, raw, ground);
-  const levels = fillTraps(problem, raw, new Set(leaks.map(({ cell }) => cell)));
-  if (levels === raw.heights) return { solution: raw, ground, leaks, trapped: false };
+      ? domainOf(solution, 0.9 * equation.height, 6, HIGHEST_PASS / 2)
+      : domainOf(solution, equation.height + 2, 9, 1.1 * HIGHEST_PASS);
+  const domain = domainFor(raw);
+  const leaks = leaksOf(equation, raw, domain);
+  const levels = fillTraps(equation, raw, new Set(leaks.map(({ cell }) => cell)));
+  if (levels === raw.heights) return { solution: raw, domain, leaks, trapped: false };
 
   const floor = levels.reduce((low, level) => Math.min(low, level));
   const [filled, solution] = [levels, raw.heights].map((heights) => ({
     mesh: raw.mesh,
     heights: heights.map((height) => height - floor),
   }));
-  const trueGround = groundFor(filled);
+  const trueDomain = domainFor(filled);
   return {
     solution,
-    ground: trueGround,
-    leaks: leaksOf(problem, filled, trueGround),
+    domain: trueDomain,
+    leaks: leaksOf(equation, filled, trueDomain),
     trapped: solution.heights.some(
-      (height, cell) => height < Math.min(problem.height, filled.heights[cell] - 1),
+      (height, cell) => height < Math.min(equation.height, filled.heights[cell] - 1),
     ),
   };
 }

@@ -2,7 +2,7 @@ import type { Interval } from "@eprnet/dynamics";
 import { range } from "@eprnet/kernels";
 import { intervalOf } from "@eprnet/potentials/forms/grid";
 import { boxOf, type Mesh, pointsAt, type Solution } from "./mesh.ts";
-import type { Problem } from "./problem.ts";
+import type { FokkerPlanck } from "./equation.ts";
 
 const MOST_ORBITS = 64;
 /** An orbit takes this many steps, each of this share of the box. */
@@ -10,7 +10,7 @@ const [STEPS, STRIDE] = [800, 0.01];
 
 /** The ends of the drift's orbits from some points; NaN for one whose second half is not all in the box. */
 function orbitEnds(
-  { field, noise, walls }: Problem,
+  { field, noise, walls }: FokkerPlanck,
   box: readonly Interval[],
   starts: Float64Array,
 ): Float64Array {
@@ -79,7 +79,11 @@ function floodFrom({ mesh: { neighbours }, heights }: Solution, wells: readonly 
  * which makes a well that the model does not have, and it may be the deepest. The drift's own orbit tells it
  * from a true well beyond the edge: it comes back and ends elsewhere. This fills those traps to the brim.
  */
-export function fillTraps(problem: Problem, solution: Solution, leaking: ReadonlySet<number>): Float64Array {
+export function fillTraps(
+  equation: FokkerPlanck,
+  solution: Solution,
+  leaking: ReadonlySet<number>,
+): Float64Array {
   const { mesh, heights } = solution;
   const minima = range(heights.length)
     .filter((cell) => downhill(solution, cell) === cell)
@@ -88,7 +92,7 @@ export function fillTraps(problem: Problem, solution: Solution, leaking: Readonl
 
   const size = mesh.faces.length;
   const followed = minima.subarray(0, MOST_ORBITS).map((cell) => mesh.places[cell]);
-  const ends = orbitEnds(problem, boxOf(mesh), pointsAt(mesh.centres, followed));
+  const ends = orbitEnds(equation, boxOf(mesh), pointsAt(mesh.centres, followed));
   const wells = Array.from(minima, (start, row) => {
     let cell = row < MOST_ORBITS ? cellAt(mesh, ends.subarray(size * row)) : -1;
     if (cell < 0) return start;

@@ -2,7 +2,7 @@ import { columnMoments, gridPoints } from "@eprnet/kernels";
 import { compilePotential, exactPotential, relativeError } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { describe, expect, it } from "vitest";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { gridSolver } from "../src/index.ts";
 
 /** F = −(I + A)∇U for a skew A, which has the potential U at any noise. */
@@ -164,7 +164,7 @@ describe("warnings", () => {
     expect(await solved(model)).toMatchObject({ codes: [code], estimatedError: 1 });
   });
 
-  it("says when the formulas end on low ground", async () => {
+  it("says when the formulas end where U is low", async () => {
     expect((await solved(modelOf({ x: "0.5 - sqrt(x)" }, { range: [0, 3] }))).codes).toEqual(["grid-domain"]);
   });
 

@@ -1,9 +1,9 @@
 import { Random, range } from "@eprnet/kernels";
 import { expect, it } from "vitest";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
 import { Elimination } from "../src/elimination.ts";
 import { meshOf, pointsAt } from "../src/mesh.ts";
-import { problemOf } from "../src/problem.ts";
+import { fokkerPlanckOf } from "../src/equation.ts";
 import { relax } from "../src/relax.ts";
 
 const squareMesh = (side, places = range(side * side)) =>
@@ -42,7 +42,7 @@ it("converges with order 4 once fitted, and with order 2 before", () => {
     { x: `-${x} - 2*${y}`, y: `-${y} + 2*${x}` },
     { definitions: { shape: "(1 - x^2)*(1 - y^2)" }, noise: 0.5 },
   );
-  const { field, noise } = problemOf(model, 20);
+  const { field, noise } = fokkerPlanckOf(model, 20);
   function order(iterations) {
     const [coarse, fine] = [24, 48].map((side) => {
       const mesh = squareMesh(side);

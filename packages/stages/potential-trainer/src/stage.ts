@@ -1,7 +1,7 @@
 import { equationsOf, fieldOf } from "@eprnet/dynamics";
 import { Random, thinRows } from "@eprnet/kernels";
 import { NonFiniteLoss, parameterCount, widen } from "@eprnet/network";
-import { networkRepresentation, type Potential, withMinimumAtZero } from "@eprnet/potentials";
+import { networkRepresentation, type Potential } from "@eprnet/potentials";
 import {
   BadParameter,
   compute,
@@ -19,6 +19,7 @@ import {
   StepFailed,
   type StepTools,
 } from "@eprnet/stage";
+import { withMinimumAtZero } from "@eprnet/wells";
 import { fitLarge, LARGE_WIDTHS } from "./adam/large-recipe.ts";
 import { fitByAdam } from "./adam/paper-recipe.ts";
 import type { Fit, Problem } from "./fit.ts";
@@ -62,7 +63,7 @@ async function fit(
     const rate =
       settings.optimizer === "adam" ? `Lower learningRate (now ${settings.learningRate}), or lower` : "Lower";
     throw new StepFailed({
-      message: `${error.message} ${rate} the enhancer's factor or perturbation if its points reach ground where the drift is huge or undefined.`,
+      message: `${error.message} ${rate} the enhancer's factor or perturbation if its points reach states where the drift is huge or undefined.`,
     });
   }
 }

@@ -2,8 +2,8 @@ import { gridPoints } from "@eprnet/kernels";
 import { compilePotential, exactPotential, relativeError } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { spiralSamples } from "../../../foundation/dynamics/test/exact-samples.ts";
-import { spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
+import { spiral } from "@eprnet/dynamics/test/models";
 import { potentialTrainer } from "../src/index.ts";
 
 const inputs = { model: spiral, samples: spiralSamples(4000), enhanced: [spiralSamples(4000, 0.2)] };

@@ -1,11 +1,11 @@
-import { enhancer } from "../../enhancer/src/index.ts";
-import { sampler } from "../../sampler/src/index.ts";
+import { enhancer } from "@eprnet/enhancer";
+import { sampler } from "@eprnet/sampler";
 import { gridPoints, Random, range } from "@eprnet/kernels";
 import { compilePotential, covered, exactPotential, relativeError } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { spiralSamples } from "../../../foundation/dynamics/test/exact-samples.ts";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { potentialTrainer } from "../src/index.ts";
 
 async function learn(model, parameters = {}) {

@@ -2,7 +2,7 @@ import { Random, range } from "@eprnet/kernels";
 import { compilePotential, exactPotential, relativeError } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
 import { fitMixture } from "../src/guided/mixture.ts";
 import { potentialTrainer } from "../src/index.ts";
 

@@ -3,6 +3,14 @@ import { counted, readable, readablePower } from "./page/format.ts";
 import type { Summary } from "./summary.ts";
 
 const LISTED = 6;
+const PLURALS = {
+  point: "points",
+  cycle: "cycles",
+  aperiodic: "aperiodic",
+  continuum: "continua",
+  centre: "centres",
+  other: "other",
+};
 
 /** The verdict in a word or two, and the reason for it. */
 export function verdictOf({
@@ -24,9 +32,9 @@ export function verdictOf({
 
 /** Such as "2 points, 1 cycle". */
 export function census(attractors: readonly Attractor[]): string {
-  const kinds = (["point", "cycle", "other"] as const).flatMap((kind) => {
-    const count = attractors.filter((attractor) => attractor.kind === kind).length;
-    return count > 0 ? [counted(count, kind, kind === "other" ? kind : undefined)] : [];
+  const kinds = Object.entries(PLURALS).flatMap(([kind, plural]) => {
+    const count = attractors.filter((attractor) => (attractor.nature ?? attractor.kind) === kind).length;
+    return count > 0 ? [counted(count, kind, plural)] : [];
   });
   return kinds.join(", ") || "none found";
 }

@@ -7,10 +7,10 @@ import {
   optionalInput,
   potentialKind,
   reportKind,
+  requireSubsystem,
   scoreKind,
 } from "@eprnet/stage";
 import { analysisKind } from "@eprnet/stage/kinds/analysis";
-import { axesOf } from "@eprnet/terrain";
 import * as Schema from "effect/Schema";
 
 export const reporter = defineStage({
@@ -31,7 +31,7 @@ export const reporter = defineStage({
   run: ({ inputs }) =>
     compute(async ({ upstream }) => {
       const { model, ...others } = inputs;
-      for (const [port, made] of Object.entries(others)) if (made) axesOf(model, port, made);
+      for (const [port, made] of Object.entries(others)) if (made) requireSubsystem(model, port, made);
       // Loaded late, so that other commands do not pay for the page's script.
       const { reportOn } = await import("./report.ts");
       return { report: reportOn(inputs, upstream) };

@@ -1,9 +1,9 @@
 import { Random } from "@eprnet/kernels";
 import { coverageOf, exactPotential } from "@eprnet/potentials";
 import { runStage } from "@eprnet/stage";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
-import { analyzer } from "../../analyzer/src/index.ts";
-import { sampler } from "../../sampler/src/index.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
+import { analyzer } from "@eprnet/analyzer";
+import { sampler } from "@eprnet/sampler";
 import { reporter } from "../src/index.ts";
 
 export const HOSTILE = "</script><b>";

@@ -3,7 +3,7 @@ import { delimiter, join } from "node:path";
 import { runStage } from "@eprnet/stage";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { modelOf } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf } from "@eprnet/dynamics/test/models";
 import { comparisonReporter } from "../src/index.ts";
 import { cellsOf, contest } from "./comparison-cells.ts";
 

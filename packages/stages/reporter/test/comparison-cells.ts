@@ -1,6 +1,6 @@
 import { gridPoints } from "@eprnet/kernels";
 import { compilePotential, exactPotential, relativeError } from "@eprnet/potentials";
-import { spiral } from "../../../foundation/dynamics/test/models.ts";
+import { spiral } from "@eprnet/dynamics/test/models";
 
 const record = (id, labels, seconds, upstream = []) => ({
   id,

@@ -2,7 +2,7 @@ import { coverageOf, exactPotential } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { columnNames, numbersAt, readParquet } from "@eprnet/tables";
 import { describe, expect, it } from "vitest";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { markup } from "../src/html.ts";
 import { reporter } from "../src/index.ts";
 import { readable, readableTo } from "../src/page/format.ts";
@@ -32,7 +32,7 @@ it("keeps times out of what it writes", async () => {
 it("refuses a potential of another model", async () => {
   const potential = exactPotential(modelOf({ z: "-z" }, { potential: "z^2/2" }));
   await expect(runStage(reporter, {}, { model: spiral, potential })).rejects.toThrow(
-    /variables z, but the model has x, y/,
+    /"potential" names "z", which is no variable/,
   );
 });
 
@@ -61,7 +61,7 @@ it("frames the landscape when the ranges are a thousand times wider", async () =
   );
 });
 
-it("masks the ground that no sample covered", async () => {
+it("masks the region that no sample covered", async () => {
   const samples = gaussianCloud(2000, 2, 0.3);
   const { files, figure } = await reportOf({
     ...plain,

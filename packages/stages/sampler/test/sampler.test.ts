@@ -1,7 +1,7 @@
 import { columnMoments } from "@eprnet/kernels";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { modelOf, spiral } from "../../../foundation/dynamics/test/models.ts";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { sampler } from "../src/index.ts";
 
 it("holds the contract", async () => {

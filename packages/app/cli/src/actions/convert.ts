@@ -1,8 +1,7 @@
-import { importModel, printModelFile } from "@eprnet/dynamics-registry";
-import { modelChoice, type ModelFlags } from "../model-flags.ts";
+import { importModel, modelChoice, type ModelOptions, printModelFile } from "@eprnet/library/models";
 import { printRemarks } from "../remarks.ts";
 
-export function convert(name: string, flags: ModelFlags): void {
+export function convert(name: string, flags: ModelOptions): void {
   const { model, warnings } = importModel(modelChoice(name, flags));
   printRemarks({ warnings });
   process.stdout.write(printModelFile(model));

@@ -1,4 +1,4 @@
-import { builtInNames, loadModel } from "@eprnet/dynamics-registry";
+import { builtInNames, loadModel } from "@eprnet/library/models";
 
 export function listModels(): void {
   const width = Math.max(...builtInNames().map((name) => name.length));

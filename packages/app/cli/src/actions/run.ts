@@ -1,38 +1,20 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { parseJson, readUserFile, StepFailed, YamlSource } from "@eprnet/stage";
-import { decodeText } from "@eprnet/tables";
+import { defaultFolder, execute } from "@eprnet/library/execute";
+import { parseJson, StepFailed } from "@eprnet/stage";
 import {
   checkOutputFolder,
   forecast,
   type Plan,
-  planWorkflow,
   publish,
   type Published,
   warningsOf,
 } from "@eprnet/workflow";
-import stages from "embed:stages";
-import { planWithPlugins } from "../catalogue.ts";
-import { execute } from "../execute.ts";
 import type { RunFlags } from "../options.ts";
 import { progressDisplay } from "../progress.ts";
 
+export { openWorkflow } from "@eprnet/library/catalogue";
 export { selectSteps } from "@eprnet/workflow";
-
-export const readYaml = (file: string): YamlSource =>
-  readUserFile(file, (bytes) => new YamlSource(file, decodeText(bytes)));
-
-/** Plans a workflow of built-in stages only. */
-export const planFile = (file: string, overrides?: readonly string[]): Plan =>
-  planWorkflow(readYaml(file), stages, overrides);
-
-/** Plans a user's workflow file, which may list plugins. */
-export const openWorkflow = (file: string, overrides?: readonly string[]): Promise<Plan> =>
-  planWithPlugins(readYaml(file), overrides);
-
-/** A name is the user's text, so only its harmless characters reach the path. */
-export const outputFolder = (name: string, { out }: RunFlags): string =>
-  out ?? join("reports", name.replace(/[^\p{L}\p{N}_.-]+/gu, "-").replace(/^[.-]+/, "") || "run");
 
 function printResult(
   { headlines, files, steps, failures }: Published,
@@ -59,7 +41,7 @@ function printResult(
 
 /** Runs a plan with live progress, fills the output folder and prints the result. */
 export async function runAndReport(plan: Plan, flags: RunFlags): Promise<void> {
-  const out = outputFolder(plan.name, flags);
+  const out = flags.out ?? defaultFolder(plan.name);
   checkOutputFolder(out);
   const display = progressDisplay(process.stderr, plan);
   const { published, warnings } = await execute(plan, flags, display, (run) => ({

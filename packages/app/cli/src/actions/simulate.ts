@@ -1,7 +1,6 @@
-import { trajectory } from "@eprnet/dynamics-registry";
+import { modelChoice, trajectory } from "@eprnet/library/models";
 import { writeCsv } from "@eprnet/tables";
 import type { SimulateFlags } from "../commands/simulate.ts";
-import { modelChoice } from "../model-flags.ts";
 import { printRemarks } from "../remarks.ts";
 
 export function printTrajectory(model: string, flags: SimulateFlags): void {

@@ -1,5 +1,5 @@
 import { type AnyStage, type JsonSchemaNode, jsonSchemaOf } from "@eprnet/stage";
-import { catalogueWith } from "../catalogue.ts";
+import { catalogueWith } from "@eprnet/library/catalogue";
 
 type Row = readonly [role: string, name: string, type: string, description: string];
 

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
-import type { LandscapeFlags } from "../landscape/choose.ts";
+import type { LandscapeFlags } from "../actions/landscape.ts";
 import { withModelFlags } from "../model-flags.ts";
 import { type Register, wholeNumber, withRunFlags } from "../options.ts";
 
@@ -28,5 +28,5 @@ export default ((program) =>
     .option("--samples <file>", "take the samples from a CSV or Parquet file")
     .option("--seed <n>", "names the random numbers", wholeNumber, 0)
     .action(async (model: string, flags: LandscapeFlags) =>
-      (await import("../landscape/run.ts")).landscape(model, flags),
+      (await import("../actions/landscape.ts")).runLandscape(model, flags),
     )) satisfies Register;

@@ -9,6 +9,6 @@ export default ((program) =>
     .addOption(pluginOption())
     .action(async (kind: "workflow" | "model", { plugin }: { plugin?: string[] }) =>
       console.log(
-        JSON.stringify(await (await import("../actions/schema.ts")).schemaOf(kind, plugin), null, 2),
+        JSON.stringify(await (await import("@eprnet/library/json-schema")).schemaOf(kind, plugin), null, 2),
       ),
     )) satisfies Register;

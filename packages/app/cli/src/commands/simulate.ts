@@ -1,8 +1,9 @@
 import { InvalidArgumentError } from "commander";
-import { type ModelFlags, withModelFlags } from "../model-flags.ts";
+import type { ModelOptions } from "@eprnet/library/models";
+import { withModelFlags } from "../model-flags.ts";
 import { count, positive, type Register, wholeNumber } from "../options.ts";
 
-export interface SimulateFlags extends ModelFlags {
+export interface SimulateFlags extends ModelOptions {
   readonly time: number;
   readonly points: number;
   readonly columns?: readonly string[];

@@ -1,4 +1,4 @@
-import type { WorkerFlags } from "../actions/worker.ts";
+import type { WorkerOptions } from "@eprnet/library/execute";
 import { pluginOption, queueOption, type Register, withResourceFlags } from "../options.ts";
 
 export default ((program) =>
@@ -6,6 +6,6 @@ export default ((program) =>
     .description("do the steps of runs on other machines, until stopped")
     .addOption(queueOption("the Redis server that the runs use").makeOptionMandatory())
     .addOption(pluginOption())
-    .action(async (flags: WorkerFlags) =>
-      (await import("../actions/worker.ts")).work(flags),
+    .action(async (flags: WorkerOptions) =>
+      (await import("@eprnet/library/execute")).work(flags, (line) => console.error(line)),
     )) satisfies Register;

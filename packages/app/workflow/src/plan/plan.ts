@@ -28,6 +28,8 @@ export interface Plan {
   readonly steps: readonly PlannedStep[];
   /** The files of the plugins that a thread must load to run these steps. */
   readonly plugins?: readonly string[];
+  /** Steps that were computed in order to make this plan, and so do not count as cached. */
+  readonly computedAhead?: readonly string[];
 }
 
 /** A parsed workflow. Its paths are relative to the folder of `file`. */

@@ -109,7 +109,7 @@ export function runPlan(
       }
       const { entry, cached } = yield* Deferred.await(begun.get(name)!);
       history.record(step.id, recipe);
-      return { step, entry, cached: cached || isTwin };
+      return { step, entry, cached: (cached || isTwin) && !plan.computedAhead?.includes(step.id) };
     });
 
     const runStep = Effect.fnUntraced(function* (step: PlannedStep) {

@@ -9,6 +9,7 @@ import {
   times,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
+import type { EnsembleLayout } from "../ensemble.ts";
 import type { Model } from "../model.ts";
 import { SETTINGS, subStep } from "./controller.ts";
 
@@ -18,11 +19,7 @@ export const PAIRS = 8;
 const BATCH = 8;
 
 /** Defines the task `advance`, which repeats the sub-step until no trajectory of its pairs has time left. */
-export function defineAdvance(
-  kernel: Kernel,
-  model: Model,
-  tasks: number,
-): Record<"records" | "fields" | "streams" | "settings", number> {
+export function defineAdvance(kernel: Kernel, model: Model, tasks: number): EnsembleLayout {
   const simd = kernel.f64;
   const { memory, normals, updates } = subStep(model);
   const recordBytes = memory.length * VECTOR_BYTES;
@@ -61,5 +58,5 @@ export function defineAdvance(
       body.emit(`(br_if 0 (v128.any_true ${simd.op("gt", timeLeft, simd.zero)})))`);
     });
   });
-  return { records, fields: memory.length, streams, settings };
+  return { tasks, states: records, length: 2 * PAIRS * memory.length, streams, settings };
 }

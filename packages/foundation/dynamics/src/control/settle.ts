@@ -1,6 +1,6 @@
 import { columnMoments, quantile, takeRows } from "@eprnet/kernels";
 import { survivors } from "../ensemble.ts";
-import { rateProbe } from "../time-step.ts";
+import type { RateProbe } from "../time-step.ts";
 import type { ControlledEnsemble } from "./controlled-ensemble.ts";
 
 const [ROUNDS, STEPS, GROWTH] = [24, 100, 2];
@@ -14,9 +14,9 @@ const STIRRED = 0.3;
  * trajectories choose. The control keeps a longer one stable too; this one makes a count of steps a fair
  * measure of both the cost and the time covered.
  */
-export function settleControlled(ensemble: ControlledEnsemble, noise: number): number {
+export function settleControlled(ensemble: ControlledEnsemble, noise: number, rates: RateProbe): number {
   const size = ensemble.model.variables.length;
-  const rate = quantile(rateProbe(ensemble.model)(ensemble.states()), 0.5);
+  const rate = quantile(rates(ensemble.states()), 0.5);
   let timeStep = rate > 0 && rate < Infinity ? 0.2 / rate : 1;
   for (let round = 0, turns = 0; round < ROUNDS && turns < 4; round++) {
     ensemble.advance(STEPS, timeStep, noise);

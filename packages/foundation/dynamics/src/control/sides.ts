@@ -1,6 +1,6 @@
 import { printFormula } from "@eprnet/expressions";
 import { compileFormulas, mean } from "@eprnet/kernels";
-import { equationsOf } from "../equations.ts";
+import type { Equations } from "../equations.ts";
 import { type Model, variableNames } from "../model.ts";
 import { type Pole, singularitiesOf } from "./singularities.ts";
 
@@ -8,8 +8,7 @@ import { type Pole, singularitiesOf } from "./singularities.ts";
 export type Test = (states: Float64Array) => Uint8Array;
 
 /** Tests that the drift and the noise have finite values, and that a state is on the proper side of some poles. */
-export function definedTest(model: Model, poles: readonly Pole[]): Test {
-  const { variables, drift, diffusion = [] } = equationsOf(model);
+export function definedTest({ variables, drift, diffusion = [] }: Equations, poles: readonly Pole[]): Test {
   const formulas = [...poles.map(({ divisor }) => divisor), ...drift, ...diffusion.flat()];
   const evaluate = compileFormulas(formulas, variables);
   return (states) => {

@@ -1,6 +1,6 @@
 import { type Expression, symbolsOf } from "@eprnet/expressions";
 import { compileFormulas, type Formulas, Random, range } from "@eprnet/kernels";
-import { equationsOf } from "../equations.ts";
+import { type Equations, equationsOf } from "../equations.ts";
 import { type Model, wallsOf } from "../model.ts";
 
 const PROBES = 4096;
@@ -91,9 +91,15 @@ function divergesBetween(
   });
 }
 
-/** Finds the singularities from the formulas' structure, and keeps those that probing confirms. */
-export function singularitiesOf(model: Model): Singularities {
-  const { variables, drift, diffusion = [] } = equationsOf(model);
+/**
+ * Finds the singularities from the formulas' structure, and keeps those that lie between some of the probes.
+ * The proper side of a pole is that of `start`, or failing that of most of the first half of the probes.
+ */
+export function singularitiesAmong(
+  { variables, drift, diffusion = [] }: Equations,
+  drawProbes: () => Float64Array,
+  start: ArrayLike<number>,
+): Singularities {
   const roots = [...drift, ...diffusion.flat()];
   const { divisors, radicands } = candidatesIn(roots);
   const candidates = [...divisors, ...radicands];
@@ -101,14 +107,15 @@ export function singularitiesOf(model: Model): Singularities {
   if (candidates.length === 0) return found;
 
   const [formulas, evaluate] = [roots, candidates].map((group) => compileFormulas(group, variables));
-  const probes = probesFor(model);
+  const probes = drawProbes();
+  const count = probes.length / variables.length;
   const values = evaluate(probes);
-  const atStart = evaluate(model.variables.map(({ initial }) => initial ?? NaN));
+  const atStart = evaluate(start);
   const pointAt = (row: number): Float64Array =>
     probes.subarray(row * variables.length, (row + 1) * variables.length);
   candidates.forEach((candidate, column) => {
     const [negative, positive] = [-1, 1].map((sign) =>
-      range(PROBES).filter((row) => sign * values[row * candidates.length + column] > 0),
+      range(count).filter((row) => sign * values[row * candidates.length + column] > 0),
     );
     if (negative.length === 0 || positive.length === 0) return;
     if (column >= divisors.length) return void found.edges.push(candidate);
@@ -123,9 +130,16 @@ export function singularitiesOf(model: Model): Singularities {
         ),
     );
     if (!verdicts.includes(true)) return;
-    const share = positive.filter((row) => row < PROBES / 2).length / (PROBES / 2);
+    const share = positive.filter((row) => row < count / 2).length / (count / 2);
     const stated = Math.sign(atStart[column]) || (share > MOST ? 1 : share < 1 - MOST ? -1 : 0);
     found.poles.push({ divisor: candidate, side: stated || 1, certain: stated !== 0 });
   });
   return found;
 }
+
+export const singularitiesOf = (model: Model): Singularities =>
+  singularitiesAmong(
+    equationsOf(model),
+    () => probesFor(model),
+    model.variables.map(({ initial }) => initial ?? NaN),
+  );

@@ -110,14 +110,14 @@ function spreadFrom(
 export function validStates(model: Model, count: number, random: Random): Float64Array {
   const size = model.variables.length;
   const { poles } = singularitiesOf(model);
-  const [proper, escapes] = [definedTest(model, poles), escapeTests(model, poles)];
+  const [proper, escapes] = [definedTest(equationsOf(model), poles), escapeTests(model, poles)];
   const drawn = drawPassing(model, [proper, ...escapes], count, random);
   const states =
     drawn.length === count * size ? drawn : spreadFrom(model, [proper, ...escapes], drawn, count, random);
   if (poles.every(({ certain }) => certain)) return states;
 
   const allowed = definedTest(
-    model,
+    equationsOf(model),
     poles.filter(({ certain }) => certain),
   );
   const improper: Test = (points) => proper(points).map((passed) => 1 - passed);

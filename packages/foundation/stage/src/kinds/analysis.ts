@@ -8,6 +8,8 @@ export interface Attractor {
   /** A1, A2 and so on, from the most probable. */
   readonly name: string;
   readonly kind: "point" | "cycle" | "other";
+  /** What a set of kind "other" is. "aperiodic" is a torus or a chaotic attractor. */
+  readonly nature?: "aperiodic" | "continuum" | "centre";
   /** For an extended attractor, its point of least potential. */
   readonly position: Position;
   /** U there; null where the potential is not known. */
@@ -17,6 +19,8 @@ export interface Attractor {
   /** The share of the samples in its basin, with a standard error over trajectories. */
   readonly sampleShare: { readonly value: number; readonly standardError: number };
   readonly period?: number;
+  /** Of a cycle, the largest first, without the 1 along the orbit. Past six, those near 0 are left out. */
+  readonly floquetMultipliers?: ReadonlyArray<{ readonly real: number; readonly imaginary: number }>;
   /** The time in which the slowest disturbance of a point decays by a factor e. */
   readonly relaxationTime?: number;
 }
@@ -51,7 +55,7 @@ export interface Topography {
   readonly variables: readonly string[];
   /** `attractor` names the one whose basin or, when reduced, whose projection goes with the minimum. */
   readonly minima: ReadonlyArray<Landmark & { readonly attractor?: string }>;
-  /** A pass is `extrapolated` when it lies off the ground on which the potential was fitted. */
+  /** A pass is `extrapolated` when it lies outside the region in which the potential was fitted. */
   readonly passes: ReadonlyArray<
     Landmark & { readonly between: readonly [string, string]; readonly extrapolated: boolean }
   >;

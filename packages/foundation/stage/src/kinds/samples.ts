@@ -27,13 +27,14 @@ export const samplesKind = defineKind<SampleSet, Description>({
   decode: ({ meta, tables }) => fromTable(meta, tables.samples),
 });
 
-/** Sets that cover more ground than the steady state, from the narrowest to the widest. */
+/** Sets that reach further than the steady state, from the narrowest to the widest. */
 export const enhancedKind = defineKind<readonly SampleSet[], readonly Description[]>({
   name: "enhanced-samples",
   version: 1,
-  encode: (rungs) => ({
-    meta: rungs.map(describe),
-    tables: Object.fromEntries(rungs.map((rung, index) => [`rung-${index + 1}`, toTable(rung)])),
+  // Version 1 named its tables so.
+  encode: (levels) => ({
+    meta: levels.map(describe),
+    tables: Object.fromEntries(levels.map((level, index) => [`rung-${index + 1}`, toTable(level)])),
   }),
   decode: ({ meta, tables }) =>
     meta.map((description, index) => fromTable(description, tables[`rung-${index + 1}`])),

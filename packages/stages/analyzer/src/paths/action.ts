@@ -1,5 +1,5 @@
+import type { VectorField } from "@eprnet/attractors";
 import { type Metric, whiten } from "@eprnet/dynamics";
-import type { Flow } from "../flow.ts";
 import type { NoiseShape } from "../noise-shape.ts";
 
 /** The segments of a path, each judged at its midpoint. */
@@ -19,14 +19,14 @@ export interface Segments {
   readonly action: number;
 }
 
-export function segmentsOf(flow: Flow, shape: NoiseShape, path: Float64Array): Segments {
-  const { size, scale, walls } = flow.space;
+export function segmentsOf(field: VectorField, shape: NoiseShape, path: Float64Array): Segments {
+  const { size, scale, walls } = field.space;
   const [midpoints, differences] = [0, 1].map(() => new Float64Array(path.length - size));
   for (let at = 0; at < midpoints.length; at++) {
     midpoints[at] = (path[at] + path[at + size]) / 2;
     differences[at] = (path[at + size] - path[at]) * scale[at % size];
   }
-  const forces = flow.drift(midpoints);
+  const forces = field.drift(midpoints);
   const blocked = new Uint8Array(forces.length);
   for (let at = 0; at < forces.length; at++) {
     const wall = walls[at % size][forces[at] < 0 ? 0 : 1];
@@ -45,7 +45,7 @@ export function segmentsOf(flow: Flow, shape: NoiseShape, path: Float64Array): S
       overlap += steps[at] * drifts[at];
     }
     // At a fixed point the best time is infinite.
-    times[segment] = Math.min(Math.sqrt(length / speed), 1e6 / flow.rate);
+    times[segment] = Math.min(Math.sqrt(length / speed), 1e6 / field.rate);
     costs[segment] = (Math.sqrt(length * speed) - overlap) / 2;
     action += costs[segment];
   }

@@ -1,8 +1,6 @@
-import { concatenate, Random } from "@eprnet/kernels";
-import type { Flow } from "../flow.ts";
-import { along, closestPair, distance, dot, norm } from "../geometry.ts";
-import type { FixedPoint } from "../states/fixed-points.ts";
-import type { PathProblem } from "./minimum-action.ts";
+import type { FixedPoint, VectorField } from "@eprnet/attractors";
+import { along, closestPair, concatenate, distance, dot, norm, Random } from "@eprnet/kernels";
+import type { Journey } from "./minimum-action.ts";
 
 const TRACED_STEPS = 1500;
 
@@ -11,7 +9,7 @@ const TRACED_STEPS = 1500;
  * a line of symmetry, on which the action is stationary and yet not least.
  */
 export function plainGuesses(
-  { flow: { space }, source, target }: PathProblem,
+  { field: { space }, source, target }: Journey,
   [start, end]: readonly [Float64Array, Float64Array],
   saddles: readonly FixedPoint[],
 ): Float64Array[] {
@@ -34,8 +32,8 @@ export function plainGuesses(
 
 /** The streamline from beside a saddle to an attractor, by the midpoint rule; undefined if it goes elsewhere. */
 function streamline(
-  drift: Flow["drift"],
-  { space }: Flow,
+  drift: (points: Float64Array) => Float64Array,
+  { space }: VectorField,
   start: Float64Array,
   goal: Float64Array,
   stride: number,
@@ -60,17 +58,17 @@ function streamline(
  * drift. Under strong rotation it winds more often than a straight line can be bent to.
  */
 export function tracedGuess(
-  { flow, source, target }: PathProblem,
-  backward: Flow["drift"],
+  { field, source, target }: Journey,
+  backward: (points: Float64Array) => Float64Array,
   { point, direction }: FixedPoint,
 ): Float64Array | undefined {
   const [up, down] = [source, target].map((goal) => {
     const stride = distance(goal, point) / 50;
-    const drift = goal === source ? backward : flow.drift;
+    const drift = goal === source ? backward : field.drift;
     const toward = along(closestPair(goal, point, point.length)[0], -1, point);
     const headings = [along(direction, -2, direction), direction, toward.map((part) => part / norm(toward))];
     for (const heading of headings) {
-      const line = streamline(drift, flow, flow.space.clamp(along(point, stride, heading)), goal, stride);
+      const line = streamline(drift, field, field.space.clamp(along(point, stride, heading)), goal, stride);
       if (line) return line;
     }
     return undefined;

@@ -1,6 +1,5 @@
-import { concatenate } from "@eprnet/kernels";
-import type { Flow } from "../flow.ts";
-import { along, arcLengths, distance, leastBy, resample, rowOf, rowsOf } from "../geometry.ts";
+import type { VectorField } from "@eprnet/attractors";
+import { along, arcLengths, concatenate, distance, leastBy, resample, rowOf, rowsOf } from "@eprnet/kernels";
 import type { NoiseShape } from "../noise-shape.ts";
 import { segmentsOf } from "./action.ts";
 import { pathStep } from "./path-step.ts";
@@ -18,8 +17,8 @@ export interface Path {
   readonly converged: boolean;
 }
 
-export interface PathProblem {
-  readonly flow: Flow;
+export interface Journey {
+  readonly field: VectorField;
   readonly shape: NoiseShape;
   /** The points of the two attractors. The path may start and end on any of them. */
   readonly source: Float64Array;
@@ -29,8 +28,8 @@ export interface PathProblem {
 }
 
 /** Lets the ends slide along extended attractors, to where the end segments are cheapest. */
-function slideEnds({ flow, shape, source, target }: PathProblem, path: Float64Array, spacing: number): void {
-  const { size } = flow.space;
+function slideEnds({ field, shape, source, target }: Journey, path: Float64Array, spacing: number): void {
+  const { size } = field.space;
   const last = path.length / size - 1;
   for (const [cloud, end, inner] of [
     [source, 0, 1],
@@ -40,7 +39,11 @@ function slideEnds({ flow, shape, source, target }: PathProblem, path: Float64Ar
     const next = rowOf(path, size, inner);
     const limit = Math.max(1.5 * spacing, distance(cloud, next));
     const near = rowsOf(cloud, size).filter((point) => distance(point, next) <= limit);
-    const { costs } = segmentsOf(flow, shape, concatenate([next, ...near.flatMap((point) => [point, next])]));
+    const { costs } = segmentsOf(
+      field,
+      shape,
+      concatenate([next, ...near.flatMap((point) => [point, next])]),
+    );
     path.set(
       leastBy(near, (_, at) => costs[2 * at + (end === 0 ? 1 : 0)]),
       end * size,
@@ -49,9 +52,9 @@ function slideEnds({ flow, shape, source, target }: PathProblem, path: Float64Ar
 }
 
 /** Alternates steps that lower the action with a return to evenly spaced nodes, and keeps the best even path. */
-function relax(problem: PathProblem, start: Float64Array, count: number, iterations: number): Path {
-  const { flow, shape } = problem;
-  const { space } = flow;
+function relax(journey: Journey, start: Float64Array, count: number, iterations: number): Path {
+  const { field, shape } = journey;
+  const { space } = field;
   let [points, damping] = [start, 100 / count ** 2];
   let best = { points, action: Infinity };
   const history: number[] = [];
@@ -59,13 +62,13 @@ function relax(problem: PathProblem, start: Float64Array, count: number, iterati
   while (history.length < iterations && !(gain() < SETTLED)) {
     points = space.clamp(resample(points, space.size, count));
     const spacing = arcLengths(points, space.size)[count] / count;
-    slideEnds(problem, points, spacing);
-    const segments = segmentsOf(flow, shape, points);
+    slideEnds(journey, points, spacing);
+    const segments = segmentsOf(field, shape, points);
     if (!Number.isFinite(segments.action)) break;
     if (segments.action < best.action) best = { points, action: segments.action };
     history.push(best.action);
 
-    const step = pathStep(flow, shape, points, segments, damping);
+    const step = pathStep(field, shape, points, segments, damping);
     // A segment that grew long could step over the barrier unseen, so neighbours move nearly together.
     const strain = arcLengths(step, space.size).reduce(
       (most, length, at, lengths) => Math.max(most, length - (lengths[at - 1] ?? 0)),
@@ -74,7 +77,7 @@ function relax(problem: PathProblem, start: Float64Array, count: number, iterati
     let stride = Math.min(1, (0.5 * spacing) / strain);
     for (let tries = 0; tries < 8; tries++, stride /= 2) {
       const trial = space.clamp(along(points, stride, step));
-      if (!(segmentsOf(flow, shape, trial).action < segments.action)) continue;
+      if (!(segmentsOf(field, shape, trial).action < segments.action)) continue;
       points = trial;
       break;
     }
@@ -89,23 +92,23 @@ function relax(problem: PathProblem, start: Float64Array, count: number, iterati
  * `traced` guesses may wind many times, so they skip the coarsest nodes.
  */
 export function minimumActionPath(
-  problem: PathProblem,
+  journey: Journey,
   guesses: readonly Float64Array[],
   traced: readonly Float64Array[],
 ): Path {
-  const { iterations, flow } = problem;
-  const rough = guesses.map((guess) => relax(problem, guess, COARSEST, iterations));
+  const { iterations, field } = journey;
+  const rough = guesses.map((guess) => relax(journey, guess, COARSEST, iterations));
   const actionOf = ({ action }: Path): number => action;
   const close = rough.filter(({ action }) => action <= 1.2 * leastBy(rough, actionOf).action);
   let path = leastBy(
-    close.map(({ points }) => relax(problem, points, 2 * COARSEST, iterations / 2)),
+    close.map(({ points }) => relax(journey, points, 2 * COARSEST, iterations / 2)),
     actionOf,
   );
-  const finest = flow.space.size <= 12 ? 1024 : 256;
+  const finest = field.space.size <= 12 ? 1024 : 256;
   for (let count = 4 * COARSEST; count <= finest; count *= 2) {
     const starts = [path.points, ...(count <= 8 * COARSEST ? traced : [])];
     const finer = leastBy(
-      starts.map((start) => relax(problem, start, count, iterations / 3)),
+      starts.map((start) => relax(journey, start, count, iterations / 3)),
       actionOf,
     );
     const change = Math.abs(finer.action / path.action - 1);

@@ -1,5 +1,5 @@
+import type { VectorField } from "@eprnet/attractors";
 import { quantile } from "@eprnet/kernels";
-import type { Flow } from "../flow.ts";
 import type { NoiseShape } from "../noise-shape.ts";
 import type { Segments } from "./action.ts";
 import { BlockTridiagonal } from "./block-tridiagonal.ts";
@@ -24,18 +24,18 @@ function momentaOf({ steps, drifts, times, metric }: Segments, size: number): Fl
 /**
  * The Gauss-Newton step for S = Σ‖r‖², r = L⁻¹(Δ − τF)/(2√τ), at fixed times τ and fixed ends. Unlike a
  * gradient step, it is limited neither by the number of nodes nor by the stiffness of the drift.
- * Sliding the nodes along the flow costs almost nothing, so the step needs `damping` to stay finite.
+ * Sliding the nodes along the field costs almost nothing, so the step needs `damping` to stay finite.
  */
 export function pathStep(
-  flow: Flow,
+  field: VectorField,
   shape: NoiseShape,
   path: Float64Array,
   segments: Segments,
   damping: number,
 ): Float64Array {
-  const { size, scale, walls } = flow.space;
+  const { size, scale, walls } = field.space;
   const { midpoints, metric, steps, drifts, blocked, times } = segments;
-  const jacobians = flow.jacobian(midpoints);
+  const jacobians = field.jacobian(midpoints);
   const matrix = new BlockTridiagonal(times.length + 1, size);
   const downhill = new Float64Array(path.length);
   // Row i holds the derivatives of rᵢ by the segment's two nodes.

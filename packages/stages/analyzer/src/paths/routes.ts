@@ -1,11 +1,18 @@
-import { concatenate, thinRows } from "@eprnet/kernels";
+import { findFixedPoints, type FixedPoint, type LimitSet, type VectorField } from "@eprnet/attractors";
+import type { Space } from "@eprnet/dynamics";
+import {
+  arcLengths,
+  closestPair,
+  concatenate,
+  distance,
+  leastBy,
+  nearest,
+  neighbourPairs,
+  rowOf,
+  thinRows,
+} from "@eprnet/kernels";
 import type { Transition } from "@eprnet/stage/kinds/analysis";
-import type { Flow } from "../flow.ts";
-import { arcLengths, closestPair, distance, leastBy, nearest, neighbourPairs, rowOf } from "../geometry.ts";
 import type { NoiseShape } from "../noise-shape.ts";
-import type { Space } from "../space.ts";
-import { findFixedPoints, type FixedPoint } from "../states/fixed-points.ts";
-import type { LimitSet } from "../states/limit-set.ts";
 import { segmentsOf } from "./action.ts";
 import { plainGuesses, tracedGuess } from "./guesses.ts";
 import { minimumActionPath, type Path } from "./minimum-action.ts";
@@ -24,17 +31,17 @@ export interface Route extends Path {
 
 /** The saddle at which a path stops climbing, if it passes one. */
 function saddleOn(
-  flow: Flow,
+  field: VectorField,
   shape: NoiseShape,
   path: Path,
   known: readonly FixedPoint[],
 ): FixedPoint | undefined {
-  const { size } = flow.space;
-  const { costs } = segmentsOf(flow, shape, path.points);
+  const { size } = field.space;
+  const { costs } = segmentsOf(field, shape, path.points);
   let spent = 0;
   const top = costs.findIndex((cost) => (spent += cost) > 0.98 * path.action);
   const length = arcLengths(path.points, size)[costs.length];
-  const saddles = findFixedPoints(flow, rowOf(path.points, size, Math.max(0, top)), known);
+  const saddles = findFixedPoints(field, rowOf(path.points, size, Math.max(0, top)), known);
   const passed = saddles.filter(
     ({ index, point }) => index === 1 && distance(path.points, point) < 0.03 * length,
   );
@@ -67,14 +74,14 @@ function chained(direct: readonly Route[], count: number): Route[] {
  * and `backward` is the drift of the time-reversed process, where a full potential gives it.
  */
 export function findRoutes(
-  flow: Flow,
+  field: VectorField,
   shape: NoiseShape,
   attractors: readonly LimitSet[],
   saddles: readonly FixedPoint[],
   connections: ReadonlyArray<readonly number[]>,
-  backward?: Flow["drift"],
+  backward?: (points: Float64Array) => Float64Array,
 ): Route[] {
-  const { size } = flow.space;
+  const { size } = field.space;
   const ends = (a: number, b: number): [Float64Array, Float64Array] =>
     closestPair(thinRows(attractors[a].points, size, 256), attractors[b].points, size);
   const joined = connections.filter((pair) => pair.length === 2 && pair[1] < attractors.length);
@@ -93,10 +100,10 @@ export function findRoutes(
       const over = saddles
         .filter((_, at) => connections[at].includes(from) && connections[at].includes(to))
         .slice(0, GUESSED_SADDLES);
-      const problem = { flow, shape, source, target, iterations };
-      const traced = over.flatMap((saddle) => (backward && tracedGuess(problem, backward, saddle)) ?? []);
-      const path = minimumActionPath(problem, plainGuesses(problem, ends(from, to), over), traced);
-      const saddle = saddleOn(flow, shape, path, saddlesSoFar);
+      const journey = { field, shape, source, target, iterations };
+      const traced = over.flatMap((saddle) => (backward && tracedGuess(journey, backward, saddle)) ?? []);
+      const path = minimumActionPath(journey, plainGuesses(journey, ends(from, to), over), traced);
+      const saddle = saddleOn(field, shape, path, saddlesSoFar);
       if (saddle && !saddlesSoFar.includes(saddle)) saddlesSoFar.push(saddle);
       return { ...path, from, to, via: [], saddle };
     });

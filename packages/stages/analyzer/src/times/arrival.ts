@@ -1,8 +1,7 @@
-import { quantile, thinRows } from "@eprnet/kernels";
-import { closestPair, distance, norm, rowsOf } from "../geometry.ts";
+import type { LimitSet } from "@eprnet/attractors";
+import { closestPair, distance, norm, quantile, repeatedTo, rowsOf, thinRows } from "@eprnet/kernels";
 import type { NoiseShape } from "../noise-shape.ts";
-import type { LimitSet } from "../states/limit-set.ts";
-import { SWARM, type Swarm } from "../swarm.ts";
+import { BATCH, type Simulator } from "../simulator.ts";
 
 const OUTLINE_POINTS = 128;
 
@@ -15,8 +14,7 @@ export interface Arrival {
 
 /** Starting states spread over an attractor. */
 export function startsOn({ points }: LimitSet, size: number): Float64Array {
-  const spread = thinRows(points, size, SWARM);
-  return new Float64Array(SWARM * size).map((_, at) => spread[at % spread.length]);
+  return repeatedTo(thinRows(points, size, BATCH), BATCH * size);
 }
 
 /**
@@ -25,13 +23,13 @@ export function startsOn({ points }: LimitSet, size: number): Float64Array {
  * would never be hit in many dimensions. Each variable is measured in units of its noise at the target.
  */
 export function arrivalAt(
-  swarm: Swarm,
+  simulator: Simulator,
   shape: NoiseShape,
   target: LimitSet,
   others: readonly LimitSet[],
   rate: number,
 ): Arrival {
-  const { size, scale } = swarm.space;
+  const { size, scale } = simulator.space;
   const factor = shape.metric(target.points.subarray(0, size))?.factor;
   const weights = scale.map((spread, axis) => spread / (factor ? norm(rowsOf(factor, size)[axis]) : 1));
   const weighted = (points: Float64Array): Float64Array =>
@@ -42,8 +40,8 @@ export function arrivalAt(
   const margins = rivals.map((rival) => distance(...closestPair(outline, rival, size)) ** 2 / 2);
 
   const relaxation = target.period ?? 1 / Math.max(-(target.fixed?.growth ?? 0), rate / 100);
-  const steps = Math.min(4000, Math.ceil((2 * relaxation) / swarm.timeStep));
-  const shaken = weighted(swarm.advance(startsOn(target, size), steps, swarm.model.noise));
+  const steps = Math.min(4000, Math.ceil((2 * relaxation) / simulator.timeStep));
+  const shaken = weighted(simulator.advance(startsOn(target, size), steps));
   const radius = quantile(
     rowsOf(shaken, size).map((state) => distance(outline, state)),
     0.25,

@@ -1,5 +1,5 @@
+import type { LimitSet } from "@eprnet/attractors";
 import type { Route } from "../paths/routes.ts";
-import type { LimitSet } from "../states/limit-set.ts";
 
 /** ln(eᵃ + eᵇ) */
 function logSum(a: number, b: number): number {

@@ -1,6 +1,6 @@
+import { rowOf } from "@eprnet/kernels";
 import type { PassageTime } from "@eprnet/stage/kinds/analysis";
-import { rowOf } from "../geometry.ts";
-import { SWARM, type Swarm } from "../swarm.ts";
+import { BATCH, type Simulator } from "../simulator.ts";
 import type { Arrival } from "./arrival.ts";
 
 const MOST_TRIPS = 2048;
@@ -35,21 +35,21 @@ function estimate(trips: readonly Trip[], radius: number): PassageTime | undefin
  * has reached every target starts again. `expected` is a rough value of the shortest time.
  */
 export function simulatePassages(
-  swarm: Swarm,
+  simulator: Simulator,
   starts: Float64Array,
   targets: readonly Arrival[],
   expected: number,
   work: number,
 ): (PassageTime | undefined)[] {
-  const { space, timeStep, model } = swarm;
+  const { space, timeStep } = simulator;
   const stride = Math.max(1, Math.min(LONGEST_STRIDE, Math.floor(expected / timeStep / CHECKS)));
   const trips = targets.map((): Trip[] => []);
-  const slots = Array.from({ length: SWARM }, () => ({ began: 0, waiting: [...targets.keys()] }));
-  let [states, launched, now] = [starts, SWARM, 0];
+  const slots = Array.from({ length: BATCH }, () => ({ began: 0, waiting: [...targets.keys()] }));
+  let [states, launched, now] = [starts, BATCH, 0];
   // A check costs about as much as eight steps.
-  for (let spent = 0; spent < work; spent += SWARM * (stride + 8)) {
+  for (let spent = 0; spent < work; spent += BATCH * (stride + 8)) {
     if (slots.every(({ waiting }) => waiting.length === 0)) break;
-    states = swarm.advance(states, stride, model.noise);
+    states = simulator.advance(states, stride);
     now += stride * timeStep;
     const reached = targets.map((target) => target.test(states));
     slots.forEach((slot, row) => {

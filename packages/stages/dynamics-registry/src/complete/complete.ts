@@ -1,7 +1,8 @@
+import type { AttractorSearch } from "@eprnet/attractors";
 import { isConstant } from "@eprnet/expressions";
 import type { ModelChoice } from "../choice.ts";
-import { type Draft, draftEquations, noted, warned } from "../draft.ts";
-
+import { type Draft, draftEquations, noted, warned } from "@eprnet/importers";
+import { refuseCentre, withFindings } from "./findings.ts";
 import { withLangevinNoise } from "./langevin.ts";
 import { refuseSingular, withWienerNoise } from "./own-noise.ts";
 import { withRanges } from "./ranges.ts";
@@ -35,14 +36,20 @@ function withNoise(draft: Draft, found: Survey, { noise, volume }: ModelChoice):
 }
 
 /**
- * Gives an imported draft a state that can be steady, walls, noise and ranges. A model file has them all, and
- * is taken as it is. Throws BadInput.
+ * Gives an imported draft a state that can be steady, walls, noise and ranges, and returns the search for its
+ * attractors beside it. A model file has them all, and is taken as it is. Throws BadInput.
  */
-export function complete(start: Draft, choice: ModelChoice, purpose: "landscape" | "trajectory"): Draft {
+export function complete(
+  start: Draft,
+  choice: ModelChoice,
+  purpose: "landscape" | "trajectory",
+): { draft: Draft; search?: AttractorSearch } {
   if (start.variables.length > 0 && start.variables.every(({ range }) => range))
-    return { ...start, noise: choice.noise ?? start.noise };
-  const { draft, survey: found } = survey(reduce(withoutUnusedNoise(start, choice.noise), choice.model));
-  const noisy = withNoise(draft, found, choice);
-  if (purpose === "landscape") refuseSingular(noisy, found, choice.model);
-  return withRanges(noisy, found);
+    return { draft: { ...start, noise: choice.noise ?? start.noise } };
+  const file = choice.model;
+  const { draft, survey: found } = survey(reduce(withoutUnusedNoise(start, choice.noise), file), file);
+  if (purpose === "landscape") refuseCentre(found.search, found.ceilings, file);
+  const noisy = withNoise(purpose === "landscape" ? withFindings(draft, found.search) : draft, found, choice);
+  if (purpose === "landscape") refuseSingular(noisy, found, file);
+  return { draft: withRanges(noisy, found), search: found.search };
 }

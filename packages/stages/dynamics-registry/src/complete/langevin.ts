@@ -10,7 +10,7 @@ import {
   printFormula,
   symbol,
 } from "@eprnet/expressions";
-import { compileFormulas, concatenate, mean, takeColumns } from "@eprnet/kernels";
+import { compileFormulas, concatenate, mean, takeColumns, thinRows } from "@eprnet/kernels";
 import {
   type Draft,
   draftEquations,
@@ -21,8 +21,7 @@ import {
   quoted,
   type Reaction,
   warned,
-} from "../draft.ts";
-import { thinned } from "./flow.ts";
+} from "@eprnet/importers";
 import type { Survey } from "./survey.ts";
 
 /** The share of a reaction's typical rate below which its noise stops falling. */
@@ -48,15 +47,12 @@ function typicalValues(
   { attractors, scales }: Survey,
 ): number[] {
   const { variables, resolve } = draftEquations(draft);
-  const states = thinned(
-    attractors.flatMap((attractor) => attractor.states),
-    200,
-  );
-  const near = states.map((state) => state.map((value, axis) => 0.99 * value + 0.01 * scales[axis]));
+  const states = thinRows(concatenate(attractors.map((attractor) => attractor.states)), scales.length, 200);
+  const near = states.map((value, at) => 0.99 * value + 0.01 * scales[at % scales.length]);
   const values = compileFormulas(
     formulas.map((formula) => resolve(printFormula(formula))),
     variables,
-  )(concatenate(near));
+  )(near);
   return formulas.map(
     (_, at) => mean(takeColumns(values, formulas.length, [at]).filter(Number.isFinite)) || 0,
   );

@@ -1,6 +1,6 @@
 import { compileFormulas } from "@eprnet/kernels";
 import { badInput } from "@eprnet/stage";
-import { type Draft, draftEquations, listed, noted } from "../draft.ts";
+import { type Draft, draftEquations, listed, noted } from "@eprnet/importers";
 import { dependentRows } from "./dependencies.ts";
 import type { Survey } from "./survey.ts";
 

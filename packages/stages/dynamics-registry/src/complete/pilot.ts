@@ -1,33 +1,69 @@
-import { type Model, type SampleSet, simulate } from "@eprnet/dynamics";
-import { concatenate, oneThread, Random } from "@eprnet/kernels";
-import { type Draft, modelOf } from "../draft.ts";
-import { fastestRate } from "../ode-system.ts";
-import type { Attractor } from "./attractors.ts";
-import { type State, thinned } from "./flow.ts";
+import { type Ensemble, openEnsemble, type RateProbe, rateProbe, survivors } from "@eprnet/dynamics";
+import { type Draft, modelOf } from "@eprnet/importers";
+import {
+  along,
+  concatenate,
+  leastBy,
+  nearest,
+  oneThread,
+  quantile,
+  Random,
+  rowOf,
+  thinRows,
+} from "@eprnet/kernels";
+import type { State } from "./draft-field.ts";
+import type { Attractor } from "./explore.ts";
 import type { Survey } from "./survey.ts";
 
 const TRAJECTORIES = 64;
 const SNAPSHOTS = 12;
 /** A pilot run lasts this many steps, and up to ten times more if the model is stiff. */
 const STEPS = 4000;
+/** A large model's is cut to this many terms of its drift for each trajectory. */
+const WORK = 2.5e6;
+
+/** The entries of all the Jacobians that one look at the fastest rate may take. */
+const RATE_WORK = 1e5;
+
+export interface PilotSample {
+  readonly state: State;
+  readonly trajectory: number;
+  /** The attractor on which it started, and the nearest one. */
+  readonly origin: Attractor;
+  readonly home: Attractor;
+  /** From the nearest state of that one, in units of the scales. */
+  readonly offset: State;
+}
 
 export interface PilotRun {
-  readonly samples: ReadonlyArray<{ readonly state: State; readonly origin: Attractor }>;
+  readonly samples: readonly PilotSample[];
   /** The share of the trajectories that blew up. */
   readonly lost: number;
 }
 
+/** The angles that a run took round to another turn. */
+export const slippingAngles = ({ samples }: PilotRun, { low, high, turns }: Survey): number[] =>
+  [...turns.keys()].filter(
+    (axis) =>
+      turns[axis] > 0 &&
+      samples.some(({ state }) => Math.abs(state[axis] - (low[axis] + high[axis]) / 2) > 0.75 * turns[axis]),
+  );
+
 /** Short noisy simulations that start on the attractors. */
 export class Pilot {
-  private readonly model: Model;
+  private readonly ensemble: Ensemble;
   private readonly origins: Attractor[];
   private readonly start: Float64Array;
-  private readonly slowest: number;
-  private readonly fastest: number;
+  private readonly rates: RateProbe;
 
   /** `share` gives the relative number of trajectories that start on an attractor. */
-  constructor(draft: Draft, survey: Survey, share: (attractor: Attractor) => number) {
-    const { attractors, low, high, scales, nonNegative, ceilings } = survey;
+  constructor(
+    draft: Draft,
+    private readonly survey: Survey,
+    share: (attractor: Attractor) => number,
+  ) {
+    const { attractors, low, high, scales, nonNegative, ceilings, search } = survey;
+    const size = scales.length;
     const variables = draft.variables.map((variable, axis) => ({
       ...variable,
       range: [
@@ -37,60 +73,74 @@ export class Pilot {
       walls:
         ceilings[axis] < Infinity ? ("both" as const) : nonNegative[axis] ? ("lower" as const) : undefined,
     }));
-    this.model = modelOf({ ...draft, variables });
+    const model = modelOf({ ...draft, variables });
     const tickets = attractors.flatMap((attractor) =>
       Array.from({ length: share(attractor) }, () => attractor),
     );
+    const count = Math.max(TRAJECTORIES, 2 * attractors.length);
     this.origins = Array.from(
-      { length: TRAJECTORIES },
-      (_, at) => tickets[Math.floor((at * tickets.length) / TRAJECTORIES)],
+      { length: count },
+      (_, at) => tickets[Math.floor((at * tickets.length) / count)],
     );
     const random = new Random("pilot");
-    const starts = this.origins.map(({ states }) => states[random.below(states.length)]);
     this.start = concatenate(
-      starts.map((state) => state.map((value, axis) => (nonNegative[axis] ? Math.abs(value) : value))),
+      this.origins.map(({ states }) => rowOf(states, size, random.below(states.length / size))),
     );
-    this.fastest = fastestRate(
-      this.model,
-      attractors.flatMap(({ states }) => thinned(states, 50)),
-    );
-    this.slowest = Math.min(...this.origins.map(({ rate }) => rate));
-  }
-
-  private simulate(
-    noise: number,
-    plan: { duration: number; snapshots: number; timeStep?: number },
-  ): SampleSet {
-    const { model, start } = this;
-    return simulate({
-      model,
-      noise,
-      scheme: "heun",
-      start,
-      random: new Random("pilot"),
-      threads: oneThread,
-      ...plan,
-    });
+    this.ensemble = openEnsemble("heun", { model, start: this.start, random, threads: oneThread });
+    // The search has compiled a Jacobian already, and its scaling changes no eigenvalue.
+    const { jacobian, space } = search.field;
+    const probe = rateProbe(model, (states) => jacobian(space.fromModel(Float64Array.from(states))));
+    this.rates = (states) => probe(thinRows(states, size, Math.max(8, Math.floor(RATE_WORK / size ** 2))));
   }
 
   /** The step that the sampler would take at this noise, or less if a cycle has a spike that would overturn it. */
   timeStep(noise: number): number {
-    const { simulation } = this.simulate(noise, { duration: Number.MIN_VALUE, snapshots: 1 });
-    return Math.min(simulation!.timeStep, 1 / this.fastest);
+    const { ensemble, survey, rates } = this;
+    const fastest = quantile(
+      rates(concatenate(survey.attractors.map(({ states }) => thinRows(states, survey.scales.length, 200)))),
+      1,
+    );
+    ensemble.place(this.start);
+    return Math.min(ensemble.settle(noise, rates), 1 / fastest || Infinity);
   }
 
   run(noise: number, timeStep = this.timeStep(noise)): PilotRun {
-    const whole = Math.max(STEPS * timeStep, Math.min(10 / this.slowest, 10 * STEPS * timeStep));
-    const { points, trajectory, simulation } = this.simulate(noise, {
-      duration: whole / 2,
-      snapshots: SNAPSHOTS,
-      timeStep,
+    const { ensemble, origins, survey } = this;
+    const { attractors, scales, search } = survey;
+    const size = scales.length;
+    const slowest = Math.min(...origins.map(({ rate }) => rate));
+    const steps = Math.min(
+      Math.max(STEPS, 10 / slowest / timeStep),
+      10 * STEPS,
+      WORK / (search.field.terms + 4 * size),
+    );
+    ensemble.place(this.start);
+    const frames = Array.from({ length: SNAPSHOTS }, (_, frame) => {
+      ensemble.advance(Math.ceil(steps / (frame === 0 ? 2 : 2 * SNAPSHOTS)), timeStep, noise);
+      return ensemble.states();
     });
-    const size = this.model.variables.length;
-    const samples = Array.from(trajectory, (index, row) => ({
-      state: points.subarray(row * size, (row + 1) * size),
-      origin: this.origins[index],
-    }));
-    return { samples, lost: simulation!.lost / TRAJECTORIES };
+    const kept = [...survivors(frames[SNAPSHOTS - 1], size)].filter((row) =>
+      frames.every((frame) => !Number.isNaN(frame[row * size])),
+    );
+
+    const scaled = (states: Float64Array): Float64Array =>
+      states.map((value, at) => value / scales[at % size]);
+    const outlines = attractors.map(({ states }) => scaled(thinRows(states, size, 1500)));
+    const samples = frames.flatMap((frame) =>
+      kept.map((trajectory): PilotSample => {
+        const state = rowOf(frame, size, trajectory);
+        const point = scaled(state);
+        const gaps = outlines.map((outline, at) => ({ at, ...nearest(outline, point) }));
+        const { at, row } = leastBy(gaps, ({ distance }) => distance);
+        return {
+          state,
+          trajectory,
+          origin: origins[trajectory],
+          home: attractors[at],
+          offset: along(point, -1, rowOf(outlines[at], size, row)),
+        };
+      }),
+    );
+    return { samples, lost: 1 - kept.length / origins.length };
   }
 }

@@ -1,12 +1,14 @@
 import type { Interval } from "@eprnet/dynamics";
-import { type Draft, listed, noted } from "../draft.ts";
-import { nearest } from "./attractors.ts";
-import { bounds } from "./flow.ts";
-import { Pilot } from "./pilot.ts";
+import { type Draft, listed, noted, warned } from "@eprnet/importers";
+import { boundsOf, concatenate, quantile } from "@eprnet/kernels";
+import { Pilot, type PilotRun, type PilotSample, slippingAngles } from "./pilot.ts";
+import { ANGLE_ADVICE } from "./reduce.ts";
 import type { Survey } from "./survey.ts";
 
 /** A pilot run strays about three standard deviations, and this many times as far is about 15 D up. */
 const MARGIN = 1.7;
+/** A trajectory that strays this many times further than others is on its way out. */
+const ESCAPE = 10;
 
 function roundedOutward([low, high]: Interval): Interval {
   const unit = 10 ** Math.floor(Math.log10((high - low) / 4));
@@ -14,11 +16,45 @@ function roundedOutward([low, high]: Interval): Interval {
   return [tidy(Math.floor(low / unit)), tidy(Math.ceil(high / unit))];
 }
 
-/** Ranges that hold every attractor found, and the ground that the draft's noise reaches from them. */
-export function withRanges(draft: Draft, survey: Survey): Draft {
-  const { attractors, low, high, scales, nonNegative, ceilings } = survey;
-  const { samples } = new Pilot(draft, survey, () => 1).run(draft.noise!);
-  const reached = bounds([low, high, ...samples.map(({ state }) => state)]);
+/** Warns of an angle that goes round, since a landscape then counts its wells again on every turn. */
+function withSlips(draft: Draft, survey: Survey, pilot: PilotRun): Draft {
+  const names = slippingAngles(pilot, survey).map((axis) => draft.variables[axis].name);
+  if (names.length === 0) return draft;
+  return warned(
+    draft,
+    "angle-wraps",
+    `At D = ${draft.noise} the angle ${listed(names)} goes all the way round. A landscape cannot yet wrap round, so this one will be wrong. ${ANGLE_ADVICE} Or give a lower --noise.`,
+  );
+}
+
+/** The samples of the trajectories that stay about as near to the attractors as most do, or within their scales. */
+function withoutEscapes(samples: readonly PilotSample[], { low, high, scales }: Survey): PilotSample[] {
+  const excursions = new Map<number, number>();
+  for (const { state, trajectory } of samples) {
+    const beyond = state.map((value, axis) => Math.max(value - high[axis], low[axis] - value) / scales[axis]);
+    excursions.set(trajectory, Math.max(excursions.get(trajectory) ?? 0, ...beyond));
+  }
+  const limit = ESCAPE * Math.max(1, quantile([...excursions.values()], 0.25));
+  return samples.filter(({ trajectory }) => excursions.get(trajectory)! <= limit);
+}
+
+/** Ranges that hold every attractor found, and the states that a pilot run reaches from them. */
+export function withRanges(noisy: Draft, survey: Survey): Draft {
+  const pilot = new Pilot(noisy, survey, () => 1).run(noisy.noise!);
+  const start = withSlips(noisy, survey, pilot);
+  const { attractors, low, high, scales, nonNegative, ceilings, turns } = survey;
+  const samples = withoutEscapes(pilot.samples, survey);
+  const escaped = 1 - (1 - pilot.lost) * (samples.length / pilot.samples.length || 0);
+  const draft =
+    escaped > 0.1
+      ? warned(
+          start,
+          "noise-escapes",
+          `At D = ${start.noise}, ${Math.round(100 * escaped)}% of some trial trajectories blew up or ran far from the attractors, and the ranges leave them out. ` +
+            'The model may have no steady state at this noise. Give a lower --noise, or add walls to the output of "eprnet convert".',
+        )
+      : start;
+  const reached = boundsOf(concatenate([low, high, ...samples.map(({ state }) => state)]), scales.length);
   const variables = draft.variables.map((variable, axis) => {
     const least =
       samples.length > 0 ? Math.max(0.05 * (high[axis] - low[axis]), 1e-6 * scales[axis]) : scales[axis] / 2;
@@ -26,6 +62,14 @@ export function withRanges(draft: Draft, survey: Survey): Draft {
       nonNegative[axis] ? 0 : low[axis] - Math.max(least, MARGIN * (low[axis] - reached.low[axis])),
       high[axis] + Math.max(least, MARGIN * (reached.high[axis] - high[axis])),
     ]);
+    if (turns[axis] > 0 && top - bottom > turns[axis] && high[axis] - low[axis] < turns[axis]) {
+      const middle = (low[axis] + high[axis]) / 2;
+      return {
+        ...variable,
+        range: roundedOutward([middle - turns[axis] / 2, middle + turns[axis] / 2]),
+        walls: "none" as const,
+      };
+    }
     // A wall stands at the end of a range, so a ceiling that strong noise could reach becomes that end.
     if (ceilings[axis] <= 1.5 * top)
       return { ...variable, range: [0, ceilings[axis]] as const, walls: "both" as const };
@@ -35,15 +79,12 @@ export function withRanges(draft: Draft, survey: Survey): Draft {
       walls: nonNegative[axis] ? ("lower" as const) : ("none" as const),
     };
   });
-  const held = new Set(
-    samples
-      .filter(({ state, origin }) => nearest(attractors, state, scales)!.attractor === origin)
-      .map(({ origin }) => origin),
-  );
+  const held = new Set(samples.filter(({ home, origin }) => home === origin).map(({ origin }) => origin));
   const faint = attractors
     .filter((attractor) => !held.has(attractor))
     .map(
-      ({ states: [state] }) => `(${Array.from(state, (value) => Number(value.toPrecision(2))).join(", ")})`,
+      ({ states }) =>
+        `(${Array.from(states.subarray(0, scales.length), (value) => Number(value.toPrecision(2))).join(", ")})`,
     );
   const capped = variables
     .filter(({ walls }) => walls === "both")
@@ -53,7 +94,7 @@ export function withRanges(draft: Draft, survey: Survey): Draft {
     ...(capped.length > 0
       ? [`Upper walls stand where a total is used up or a rate law ends: ${listed(capped)}.`]
       : []),
-    `The ranges were found by simulation, around ${attractors.length} attractor${attractors.length > 1 ? "s" : ""}. To change them, edit the output of "eprnet convert".`,
+    `The ranges were found by simulation with noise. To change them, edit the output of "eprnet convert".`,
     ...(faint.length > 0 && samples.length > 0
       ? [
           `At this noise the state soon leaves the attractor near ${listed(faint, 3)}, so the landscape may not show it.`,

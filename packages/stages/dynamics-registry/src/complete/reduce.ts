@@ -1,77 +1,120 @@
+import { follow, Integrator, SEARCH_WORK, type Trajectory, turnsOf } from "@eprnet/attractors";
+import type { Equations } from "@eprnet/dynamics";
 import { symbolsOf } from "@eprnet/expressions";
+import { type Draft, draftEquations, listed, warned } from "@eprnet/importers";
 import { Random } from "@eprnet/kernels";
-import { badInput } from "@eprnet/stage";
-import { type Draft, draftEquations, listed, warned } from "../draft.ts";
+import { type BadInput, badInput } from "@eprnet/stage";
 import { sizesOf } from "../ode-system.ts";
-import { Flow, type Run } from "./flow.ts";
+import { draftField, inModelUnits } from "./draft-field.ts";
 import { withoutIdle, withoutSinks } from "./sinks.ts";
 import { type Reduced, withoutTotals } from "./totals.ts";
 
-export interface Followed extends Reduced {
-  readonly flow: Flow;
-  /** The trajectory from the file's starting values. */
-  readonly first: Run;
+/** Starting values say little of the sizes to come, so only a state this many times larger has run away. */
+const FARTHEST = 1e30;
+
+/** The trajectory from the file's starting values, in its units. */
+export interface FirstTrajectory {
+  readonly equations: Equations;
+  readonly turns: readonly number[];
+  readonly first: Trajectory;
 }
 
-function followFromStart(draft: Draft, file: string): { flow: Flow; first: Run } {
+function followFromStart(draft: Draft, file: string): FirstTrajectory {
   if (draft.variables.length === 0) {
     const message = `No variable of this model has a steady state. ${draft.notes?.join(" ") ?? ""}`;
     throw badInput(message.trim(), { file });
   }
-  const flow = new Flow(draftEquations(draft));
+  const equations = draftEquations(draft);
   const start = Float64Array.from(draft.variables, ({ initial = 0 }) => initial);
   const [sizes, random] = [sizesOf(start), new Random("start")];
   // Files often start on a line of symmetry or at an unstable zero, which noise would leave at once.
   const nudged = start.map(
     (value, axis) => value + (value > 0 ? -1e-3 : 1e-3) * sizes[axis] * random.uniform(),
   );
-  return { flow, first: flow.follow(nudged, sizes) };
+  const probes = new Float64Array(4 * sizes.length).map(
+    (_, at) => 2 * sizes[at % sizes.length] * random.uniform(),
+  );
+  const turns = turnsOf(equations, probes);
+  const field = draftField(equations, nudged, { sizes, turns });
+  const integrator = new Integrator(field);
+  const first = integrator.within(SEARCH_WORK / 10, () =>
+    follow(integrator, field.space.fromModel(nudged), { farthest: FARTHEST }),
+  );
+  return { equations, turns, first: inModelUnits(field, first) };
 }
 
-/** Drops variables that run away if nothing else depends on them, and refuses the model otherwise. */
-function withoutRunaways(draft: Draft, { equations }: Flow, { growing }: Run, file: string): Draft {
-  const { variables, drift, diffusion } = equations;
+/** The names among `growing` that a variable's equation reads, but for its own. */
+function growingInputs(
+  { variables, drift, diffusion }: Equations,
+  growing: readonly number[],
+  axis: number,
+): string[] {
+  const used = symbolsOf(drift[axis], ...(diffusion?.[axis] ?? []));
+  return growing
+    .filter((other) => other !== axis && used.has(variables[other]))
+    .map((other) => variables[other]);
+}
+
+export const ANGLE_ADVICE = "Use its cosine and its sine as two variables in its place.";
+
+export function runawayError(
+  { equations, turns }: Omit<FirstTrajectory, "first">,
+  growing: readonly number[],
+  file: string,
+): BadInput {
+  const { variables } = equations;
+  const angle = growing.find((axis) => turns[axis] > 0);
+  if (angle !== undefined)
+    return badInput(
+      `From the starting values, ${variables[angle]} is an angle that keeps turning, and a landscape cannot yet wrap round. ${ANGLE_ADVICE}`,
+      { file },
+    );
   const names = growing.map((axis) => variables[axis]);
-  const reads = (axis: number): string[] =>
-    [...symbolsOf(drift[axis], ...(diffusion?.[axis] ?? []))].filter(
-      (name) => name !== variables[axis] && names.includes(name),
-    );
-  const others = [...variables.keys()].filter((axis) => !growing.includes(axis));
-  if (others.length > 0 && others.every((axis) => reads(axis).length === 0)) {
-    const note = `Removed from the state, as runaway sinks on which nothing else depends: ${listed(names)}.`;
-    return warned(
-      withoutSinks(draft, names, note),
-      "runaway-removed",
-      `${note} The landscape is that of the rest.`,
-    );
-  }
-  const cause = variables[growing.find((axis) => reads(axis).length === 0) ?? growing[0]];
-  throw badInput(
+  const cause =
+    variables[growing.find((axis) => growingInputs(equations, growing, axis).length === 0) ?? growing[0]];
+  return badInput(
     `From the starting values, ${listed(names)} ${names.length > 1 ? "grow" : "grows"} without bound, so the model has no steady state. ` +
       `Hold it fixed with --freeze ${cause}=value, or start elsewhere with --initial.`,
     { file },
   );
 }
 
+/** Drops variables that run away if nothing else depends on them, and refuses the model otherwise. */
+function withoutRunaways(
+  draft: Draft,
+  followed: FirstTrajectory,
+  growing: readonly number[],
+  file: string,
+): Draft {
+  const { equations } = followed;
+  const others = [...equations.variables.keys()].filter((axis) => !growing.includes(axis));
+  if (others.length === 0 || others.some((axis) => growingInputs(equations, growing, axis).length > 0))
+    throw runawayError(followed, growing, file);
+  const names = growing.map((axis) => equations.variables[axis]);
+  const note = `Removed from the state, as runaway sinks on which nothing else depends: ${listed(names)}.`;
+  return warned(
+    withoutSinks(draft, names, note),
+    "runaway-removed",
+    `${note} The landscape is that of the rest.`,
+  );
+}
+
 /** Leaves in the state only what has a steady state under noise. */
-export function reduce(start: Draft, file: string): Followed {
+export function reduce(start: Draft, file: string): Reduced & FirstTrajectory {
   let draft = withoutIdle(start);
-  let { flow, first } = followFromStart(draft, file);
-  while (first.growing.length > 0) {
-    draft = withoutIdle(withoutRunaways(draft, flow, first, file));
-    ({ flow, first } = followFromStart(draft, file));
+  let followed = followFromStart(draft, file);
+  while (followed.first.fate.kind === "runaway") {
+    draft = withoutIdle(withoutRunaways(draft, followed, followed.first.fate.axes, file));
+    followed = followFromStart(draft, file);
   }
-  if (first.fate === "undefined" || first.fate === "runaway") {
-    const last = first.path.at(-1)!;
+  const { equations, first } = followed;
+  if (first.fate.kind === "undefined") {
     const where = listed(
-      draft.variables.map(({ name }, axis) => `${name} = ${Number(last[axis].toPrecision(4))}`),
+      draft.variables.map(({ name }, axis) => `${name} = ${Number(first.end[axis].toPrecision(4))}`),
     );
     const message = `From the starting values, the model reaches ${where}, where its rates are not finite.`;
     throw badInput(`${message} Check its formulas, or start elsewhere with --initial.`, { file });
   }
-  const reduced = withoutTotals(draft, flow, first);
-  return {
-    ...reduced,
-    ...(reduced.draft === draft ? { flow, first } : followFromStart(reduced.draft, file)),
-  };
+  const reduced = withoutTotals(draft, equations, first);
+  return { ...reduced, ...(reduced.draft === draft ? followed : followFromStart(reduced.draft, file)) };
 }

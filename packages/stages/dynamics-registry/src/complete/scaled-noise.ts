@@ -1,7 +1,5 @@
-import { compileJacobian } from "@eprnet/dynamics";
-import { concatenate, quantile, takeColumns } from "@eprnet/kernels";
-import { type Draft, draftEquations, listed, noted } from "../draft.ts";
-import { nearest, variancesOf } from "./attractors.ts";
+import { columnMoments, concatenate, quantile, takeColumns, thinRows } from "@eprnet/kernels";
+import { type Draft, listed, noted } from "@eprnet/importers";
 import { Pilot, type PilotRun } from "./pilot.ts";
 import type { Survey } from "./survey.ts";
 
@@ -22,14 +20,15 @@ const rounded = (value: number): number => Number(value.toPrecision(2));
 const diagonal = (sizes: readonly number[]): string[][] =>
   sizes.map((size, row) => sizes.map((_, column) => String(row === column ? size : 0)));
 
-const hasRing = ({ attractors }: Survey): boolean => attractors.some(({ states }) => states.length > 1);
+const hasRing = ({ attractors }: Survey): boolean => attractors.some(({ variances }) => variances);
 
 /** Whether the noise throws trajectories out, or shrinks a lone ring. */
 function isTooStrong({ samples, lost }: PilotRun, survey: Survey): boolean {
   const { attractors, scales } = survey;
   if (lost > 0.1) return true;
   if (!hasRing(survey) || attractors.length > 1) return false;
-  const [noisy, quiet] = [variancesOf(samples.map(({ state }) => state)), attractors[0].variances].map(
+  const { deviation } = columnMoments(concatenate(samples.map(({ state }) => state)), scales.length);
+  const [noisy, quiet] = [deviation.map((spread) => spread ** 2), [...attractors[0].variances!]].map(
     (variances) => variances.reduce((total, variance, axis) => total + variance / scales[axis] ** 2, 0),
   );
   return noisy < RING_KEPT * quiet;
@@ -40,13 +39,14 @@ function isEnough(run: PilotRun, survey: Survey, extent: number): boolean {
   const [{ samples }, { attractors, scales }, ring] = [run, survey, hasRing(survey)];
   const squares = new Float64Array(scales.length);
   let crossed = 0;
-  for (const { state, origin } of samples) {
-    const home = nearest(attractors, state, scales)!;
-    if (home.attractor !== origin) crossed++;
-    state.forEach((value, axis) => (squares[axis] += ((value - home.state[axis]) / scales[axis]) ** 2));
+  for (const { origin, home, offset } of samples) {
+    if (home !== origin) crossed++;
+    offset.forEach((value, axis) => (squares[axis] += value ** 2));
   }
   const spread = Math.sqrt(Math.max(...squares) / samples.length) / extent;
   if (crossed > CROSSING * samples.length) return true;
+  // Noise that crosses between the wells of an angle would also take it round.
+  if (survey.turns.some(Boolean)) return crossed > 0 || spread > SPREAD;
   return spread > (attractors.length > 1 ? (ring ? SPREAD : WIDEST_SPREAD) : ring ? RING_SPREAD : SPREAD);
 }
 
@@ -63,7 +63,10 @@ function widened(
 ): readonly number[] {
   if (samples.length === 0) return sizes;
   const count = sizes.length;
-  const jacobians = compileJacobian(draftEquations(draft))(concatenate(samples.map(({ state }) => state)));
+  const { jacobian, space } = survey.search.field;
+  const jacobians = jacobian(
+    space.fromModel(thinRows(concatenate(samples.map(({ state }) => state)), count, 200)),
+  );
   const least = sizes.map((_, axis) => {
     const rate = -quantile(takeColumns(jacobians, count ** 2, [axis * (count + 1)]), 0.25);
     return NARROWEST * (survey.high[axis] - survey.low[axis]) * Math.sqrt(Math.max(0, rate) / noise) || 0;
@@ -87,7 +90,7 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   const sizes = Array.from(scales, (scale) => (alike ? 1 : rounded(scale)));
 
   // A small ring or a close pair of wells must not drown in noise that suits their distance from zero.
-  const lone = attractors.length === 1 && attractors[0].states.length === 1;
+  const lone = attractors.length === 1 && !hasRing(survey);
   const extent = lone
     ? 1
     : Math.max(0.1, Math.min(1, Math.max(...scales.map((scale, axis) => (high[axis] - low[axis]) / scale))));

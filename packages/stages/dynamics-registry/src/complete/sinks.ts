@@ -7,7 +7,7 @@ import {
   noted,
   without,
   withoutVariables,
-} from "../draft.ts";
+} from "@eprnet/importers";
 
 /** Takes out variables that nothing else needs, with the definitions that use them. */
 export function withoutSinks(draft: Draft, names: readonly string[], note: string): Draft {

@@ -1,13 +1,16 @@
-import { type Draft, listed, noted, warned } from "../draft.ts";
-import { sizesOf } from "../ode-system.ts";
-import type { Attractor } from "./attractors.ts";
-import { bounds, type State } from "./flow.ts";
-import type { Followed } from "./reduce.ts";
-import { Search } from "./search.ts";
-import { ceilingOf, nonNegativeVariables, undefinedBelowZero, vanishing } from "./walls.ts";
+import type { AttractorSearch } from "@eprnet/attractors";
+import { type Draft, listed, noted, warned } from "@eprnet/importers";
+import { boundsOf, concatenate, rowsOf, thinRows } from "@eprnet/kernels";
+import { Domain } from "./domain.ts";
+import type { State } from "./draft-field.ts";
+import { type Attractor, explore } from "./explore.ts";
+import type { FirstTrajectory } from "./reduce.ts";
+import type { Reduced } from "./totals.ts";
+import { ceilingOf, nonNegativeVariables, undefinedBelowZero } from "./walls.ts";
 
 /** What the dynamics without noise say about where the state lives. */
 export interface Survey {
+  readonly search: AttractorSearch;
   readonly attractors: readonly Attractor[];
   /** The box that holds the attractors. */
   readonly low: State;
@@ -17,31 +20,41 @@ export interface Survey {
   readonly nonNegative: readonly boolean[];
   /** Infinite where a variable has no upper limit. */
   readonly ceilings: readonly number[];
+  /** Each angle's full turn, and 0 for the other variables. */
+  readonly turns: readonly number[];
 }
 
-export function survey({ draft: start, flow, first, ceilings: allowed }: Followed): {
-  draft: Draft;
-  survey: Survey;
-} {
+export function survey(reduced: Reduced & FirstTrajectory, file: string): { draft: Draft; survey: Survey } {
+  const { draft: start, first, turns } = reduced;
   const { variables } = start;
-  const search = new Search(flow, first, sizesOf(variables.map(({ initial = 0 }) => initial)));
-  const candidates = nonNegativeVariables(start, search);
-  const totals = variables.map(({ name }) => allowed.get(name) ?? Infinity);
-  search.scatter(candidates, totals);
+  const size = variables.length;
+  const domain = new Domain(reduced);
+  const needed = undefinedBelowZero(domain, first.end);
+  const candidates = nonNegativeVariables(start, domain, reduced, needed);
+  const { search, attractors } = explore(reduced, domain, candidates, file);
 
-  // What merely decays to zero, as in x' = -x, gives no sign of being a concentration.
-  const [zero, needed] = [vanishing(search), undefinedBelowZero(search)];
+  const states = concatenate(attractors.map((attractor) => attractor.states));
+  const { low, high } = boundsOf(states, size);
+  const largest = high.map((top, axis) => Math.max(top, -low[axis]));
+  const vanishes = (axis: number): boolean => largest[axis] < 1e-6 * domain.sizes[axis];
+  // What merely decays to zero, as in x' = -x, gives no sign of being a concentration. An outbreak does.
+  const bursts = (axis: number): boolean =>
+    search.integrator.regrowing[axis] && domain.sizes[axis] > 2 * (variables[axis].initial || Infinity);
   const nonNegative = variables.map(
-    ({ species }, axis) => candidates[axis] && (species === true || needed[axis] || !zero[axis]),
+    ({ species }, axis) =>
+      candidates[axis] && (species === true || needed[axis] || !vanishes(axis) || bursts(axis)),
   );
-  const { low, high } = bounds(search.states);
-  const scales = search.sizes.map((size, axis) => {
-    if (zero[axis]) return size;
-    const [largest, span] = [Math.max(high[axis], -low[axis]), high[axis] - low[axis]];
-    return nonNegative[axis] || span < 0.05 * largest ? largest : span;
+  const scales = domain.sizes.map((typical, axis) => {
+    const span = high[axis] - low[axis];
+    if (turns[axis]) return Math.max(span, turns[axis] / (2 * Math.PI));
+    if (vanishes(axis)) return typical;
+    return nonNegative[axis] || span < 0.05 * largest[axis] ? largest[axis] : span;
   });
-  const ceilings = totals.map((total, axis) =>
-    nonNegative[axis] ? Math.min(total, ceilingOf(search, axis)) : Infinity,
+  const few = rowsOf(thinRows(states, size, 6), size);
+  const ceilings = variables.map(({ name }, axis) =>
+    nonNegative[axis]
+      ? Math.min(reduced.ceilings.get(name) ?? Infinity, ceilingOf(domain, few, high[axis], axis))
+      : Infinity,
   );
 
   const namesWhere = (test: (axis: number) => boolean): string[] =>
@@ -63,5 +76,5 @@ export function survey({ draft: start, flow, first, ceilings: allowed }: Followe
     const message = `The file's own dynamics take these species below zero, so they get no wall: ${listed(negative)}. Check their rate laws.`;
     draft = warned(draft, "negative-species", message);
   }
-  return { draft, survey: { attractors: search.attractors, low, high, scales, nonNegative, ceilings } };
+  return { draft, survey: { search, attractors, low, high, scales, nonNegative, ceilings, turns } };
 }

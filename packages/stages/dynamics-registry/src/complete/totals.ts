@@ -1,3 +1,5 @@
+import type { Trajectory } from "@eprnet/attractors";
+import { compileDrift, type Equations } from "@eprnet/dynamics";
 import {
   add,
   apply,
@@ -9,14 +11,14 @@ import {
   sub,
   symbol,
 } from "@eprnet/expressions";
-import { Random } from "@eprnet/kernels";
-import { type Draft, freshName, namesOf, noted, withoutVariables } from "../draft.ts";
+import { boundsOf, peaksOf, Random, rowsOf, thinRows } from "@eprnet/kernels";
+import { type Draft, freshName, namesOf, noted, withoutVariables } from "@eprnet/importers";
 import { sizesOf } from "../ode-system.ts";
 import { dependentRows } from "./dependencies.ts";
-import { bounds, type Flow, peaks, type Run, type State, tailOf, thinned } from "./flow.ts";
+import type { State } from "./draft-field.ts";
 
 /** The directions in which reactions move the state, if only reactions move it and those never turn. */
-function reactionDirections({ variables, reactions = [] }: Draft, { equations }: Flow): State[] | undefined {
+function reactionDirections({ variables, reactions = [] }: Draft, equations: Equations): State[] | undefined {
   const moved = new Set(reactions.flatMap(({ changes }) => Object.keys(changes)));
   if (!variables.every(({ name }) => moved.has(name))) return undefined;
   const value = (formula: string): number => evaluate(equations.resolve(formula), () => NaN);
@@ -30,14 +32,16 @@ function reactionDirections({ variables, reactions = [] }: Draft, { equations }:
 }
 
 /** The drift along a trajectory and at points of very different sizes around it. */
-function sampledDirections(flow: Flow, { path }: Run): State[] | undefined {
-  const [random, sizes] = [new Random("totals"), sizesOf(peaks(path))];
+function sampledDirections(equations: Equations, { visited }: Trajectory): State[] | undefined {
+  const count = equations.variables.length;
+  const [random, sizes] = [new Random("totals"), sizesOf(peaksOf(visited, count))];
+  const path = rowsOf(thinRows(visited, count, 50), count);
   const wanted = sizes.length + 40;
   const directions: State[] = [];
   for (let trial = 0; trial < 10 * wanted && directions.length < wanted; trial++) {
-    const around = trial % 2 === 0 ? thinned(path, 50)[trial % Math.min(25, path.length)] : undefined;
+    const around = trial % 2 === 0 ? path[trial % path.length] : undefined;
     const factor = 10 ** (3 * random.uniform() - 2);
-    const slope = flow.drift(
+    const slope = compileDrift(equations)(
       sizes.map((size, axis) =>
         around ? around[axis] + 0.1 * size * random.uniform() : factor * size * random.uniform(),
       ),
@@ -50,29 +54,41 @@ function sampledDirections(flow: Flow, { path }: Run): State[] | undefined {
 const plusTerm = (total: Expression, [name, weight]: readonly [string, number]): Expression =>
   (weight < 0 ? sub : add)(total, mul(constant(Math.abs(weight)), symbol(name)));
 
+/** What is left of a total for the member that was removed: total − weights · state, which must not be negative. */
+export interface Remainder {
+  readonly total: number;
+  readonly weights: Float64Array;
+}
+
 export interface Reduced {
   readonly draft: Draft;
   /** The most of a variable that the totals allow. */
   readonly ceilings: ReadonlyMap<string, number>;
+  readonly remainders: readonly Remainder[];
 }
 
 /**
  * Replaces one member of each conserved total by a definition, as noise would otherwise make the total wander.
  * The most plentiful member goes, since no wall can keep it from zero.
  */
-export function withoutTotals(start: Draft, flow: Flow, run: Run): Reduced {
+export function withoutTotals(start: Draft, equations: Equations, first: Trajectory): Reduced {
   const { variables } = start;
   const ceilings = new Map<string, number>();
   const directions = start.diffusion
     ? undefined
-    : (reactionDirections(start, flow) ?? sampledDirections(flow, run));
-  if (!directions?.length) return { draft: start, ceilings };
-  const [plenty, lowest] = [peaks(tailOf(run)), bounds(run.path).low];
+    : (reactionDirections(start, equations) ?? sampledDirections(equations, first));
+  if (!directions?.length) return { draft: start, ceilings, remainders: [] };
+  const [plenty, lowest] = [
+    peaksOf(first.tail, variables.length),
+    boundsOf(first.visited, variables.length).low,
+  ];
   const laws = dependentRows(
     variables.map((_, axis) => Float64Array.from(directions, (direction) => direction[axis])),
     [...variables.keys()].sort((a, b) => plenty[a] - plenty[b]),
   );
 
+  const staying = [...variables.keys()].filter((axis) => laws.every(({ row }) => row !== axis));
+  const remainders: Remainder[] = [];
   let draft = start;
   for (const { row, weights } of laws) {
     const { name, species, initial = 0 } = variables[row];
@@ -89,6 +105,11 @@ export function withoutTotals(start: Draft, flow: Flow, run: Run): Reduced {
       [row, ...weights.keys()].every((axis) => lowest[axis] > -1e-6 * value);
     for (const member of shared ? members : [])
       ceilings.set(member.name, Math.min(ceilings.get(member.name) ?? Infinity, value / member.weight));
+    if (shared || (species && lowest[row] > -1e-6 * plenty[row]))
+      remainders.push({
+        total: value,
+        weights: Float64Array.from(staying, (axis) => -(weights.get(axis) ?? 0)),
+      });
     // With one other member, that one's upper wall is enough.
     const guarded = species && members.length > (shared ? 1 : 0);
     const formula = printFormula(guarded ? apply("max", constant(0), rest) : rest);
@@ -105,5 +126,5 @@ export function withoutTotals(start: Draft, flow: Flow, run: Run): Reduced {
         `The starting values, which --initial changes, make ${total} ${Number(value.toPrecision(6))}.`,
     );
   }
-  return { draft, ceilings };
+  return { draft, ceilings, remainders };
 }

@@ -1,14 +1,20 @@
-import { compileFormulas } from "@eprnet/kernels";
-import type { Draft } from "../draft.ts";
+import { follow, Integrator, SEARCH_WORK } from "@eprnet/attractors";
+import { compileDrift } from "@eprnet/dynamics";
+import type { Draft } from "@eprnet/importers";
+import { boundsOf, compileFormulas, rowsOf, thinRows } from "@eprnet/kernels";
+import type { Domain } from "./domain.ts";
+import { draftField, inModelUnits, type State } from "./draft-field.ts";
+import type { FirstTrajectory } from "./reduce.ts";
 
-import { bounds, peaks, tailOf, thinned } from "./flow.ts";
-import type { Search } from "./search.ts";
+const NEGATIVE_STARTS = 16;
 
 /** Whether the drift or the noise is undefined just below zero, as a root or a fractional power is. */
-export function undefinedBelowZero({ flow, states, sizes }: Search): boolean[] {
-  const { variables, drift, diffusion = [] } = flow.equations;
-  const formulas = compileFormulas([...drift, ...diffusion.flat()], variables);
-  return variables.map((_, axis) => formulas(states[0].with(axis, -1e-3 * sizes[axis])).some(Number.isNaN));
+export function undefinedBelowZero({ equations, sizes }: Domain, state: State): boolean[] {
+  const { variables, drift, diffusion } = equations;
+  const formulas = diffusion
+    ? compileFormulas([...drift, ...diffusion.flat()], variables)
+    : compileDrift(equations);
+  return variables.map((_, axis) => formulas(state.with(axis, -1e-3 * sizes[axis])).some(Number.isNaN));
 }
 
 /**
@@ -16,41 +22,63 @@ export function undefinedBelowZero({ flow, states, sizes }: Search): boolean[] {
  * Any other variable must behave as a concentration: the drift never takes it below zero, and no attractor
  * lies there. A file with noise of its own is a whole model already, and gets only the walls that it needs.
  */
-export function nonNegativeVariables(draft: Draft, search: Search): boolean[] {
-  const { flow, first, sizes } = search;
-  const [lowest, needed] = [bounds(first.path).low, undefinedBelowZero(search)];
+export function nonNegativeVariables(
+  draft: Draft,
+  domain: Domain,
+  { equations, first, turns }: FirstTrajectory,
+  needed: readonly boolean[],
+): boolean[] {
+  const { sizes, isDefined } = domain;
+  const size = sizes.length;
+  const lowest = boundsOf(first.visited, size).low;
   const certain = draft.variables.map(({ species }, axis) => species === true || needed[axis]);
-  const kept = certain.map((sure, axis) => (sure || !draft.diffusion) && lowest[axis] > -1e-4 * sizes[axis]);
+  const kept = certain.map(
+    (sure, axis) => (sure || !draft.diffusion) && !turns[axis] && lowest[axis] > -1e-4 * sizes[axis],
+  );
   const doubtful = (): number[] => [...kept.keys()].filter((axis) => kept[axis] && !certain[axis]);
 
-  for (let trial = 0; trial < 16 && doubtful().length > 0; trial++) {
-    const start = search.draw(
-      kept.map((sure, axis) => sure && certain[axis]),
-      trial % 2 === 0 ? 2 : 20,
-    );
-    const run = flow.follow(
-      trial < 4 ? start.map((value, axis) => (certain[axis] ? value : -Math.abs(value))) : start,
-      sizes,
-    );
-    if ((run.fate !== "point" && run.fate !== "orbit") || !tailOf(run).every(search.inDomain)) continue;
-    const { low } = bounds(tailOf(run));
-    for (const axis of doubtful()) kept[axis] = low[axis] > -1e-3 * sizes[axis];
-  }
+  const drift = compileDrift(equations);
   // Freeing one variable can free another, so the test repeats until none is freed.
-  for (let before = Infinity; doubtful().length < before;) {
-    before = doubtful().length;
-    for (const axis of doubtful()) {
-      kept[axis] = Array.from({ length: 40 }, (_, trial) =>
-        search.draw(kept, trial % 2 === 0 ? 1 : 4).with(axis, 0),
-      ).every((state) => !search.inDomain(state) || flow.drift(state)[axis] >= 0);
+  function freeThoseDrivenBelow(): void {
+    for (let before = Infinity; doubtful().length < before;) {
+      before = doubtful().length;
+      const states = Array.from({ length: before > 0 ? 40 : 0 }, (_, trial) =>
+        domain.draw(kept, trial % 2 === 0 ? 1 : 4),
+      );
+      for (const axis of doubtful())
+        kept[axis] = states.every(
+          (state) => drift(state.with(axis, 0))[axis] >= 0 || !isDefined(state.with(axis, 0)),
+        );
     }
   }
-  return kept;
-}
+  freeThoseDrivenBelow();
+  if (doubtful().length === 0) return kept;
 
-/** Whether each variable is zero on every attractor. */
-export function vanishing({ states, sizes }: Search): boolean[] {
-  return Array.from(peaks(states), (peak, axis) => peak < 1e-6 * sizes[axis]);
+  const walled = kept.map((sure, axis) => sure && certain[axis]);
+  const field = draftField(equations, first.tail, { sizes, turns, nonNegative: walled });
+  const integrator = new Integrator(field);
+  integrator.limit = SEARCH_WORK / 6;
+  for (let trial = 0; trial < NEGATIVE_STARTS && doubtful().length > 0; trial++) {
+    const start = domain
+      .draw(walled, trial % 2 === 0 ? 2 : 20)
+      .map((value, axis) => (trial < 4 && !certain[axis] ? -Math.abs(value) : value));
+    const trajectory = integrator.within(integrator.limit / 8, () =>
+      follow(integrator, field.space.fromModel(start)),
+    );
+    const { fate, tail } = inModelUnits(field, trajectory);
+    // A state that is left wherever it was put is no attractor, and nor is a trajectory that has not settled.
+    const attracts =
+      fate.kind === "rest"
+        ? !fate.fixed.neutral
+        : fate.kind === "cycle"
+          ? !fate.cycle.neutral
+          : fate.kind === "wandering";
+    if (!attracts || !rowsOf(thinRows(tail, size, 50), size).every(isDefined)) continue;
+    const { low } = boundsOf(tail, size);
+    for (const axis of doubtful()) kept[axis] = low[axis] > -1e-3 * sizes[axis];
+  }
+  freeThoseDrivenBelow();
+  return kept;
 }
 
 /** The number with the fewest digits in an interval of positive numbers. */
@@ -65,22 +93,27 @@ function roundest(low: number, high: number): number {
 
 /**
  * Where a wall must stand to keep a variable from a pole above it, as in (1 − x)/(K + 1 − x), or Infinity.
- * Only a pole that stays in place as the other variables move can be walled off.
+ * Only a pole that stays in place as the other variables move can be walled off. `states` lie on the
+ * attractors, and `highest` is the variable's greatest value there.
  */
-export function ceilingOf(search: Search, axis: number): number {
-  const { states, sizes, inDomain } = search;
-  const shrunk = thinned(states, 6).map((state) => state.map((value) => 0.8 * value));
-  const edges = [...thinned(states, 6), ...shrunk.filter(inDomain)].map((state) => {
-    let [inside, outside] = [state[axis], 10 * sizes[axis]];
-    if (inDomain(state.with(axis, outside))) return Infinity;
+export function ceilingOf(
+  { sizes, isDefined }: Domain,
+  states: readonly State[],
+  highest: number,
+  axis: number,
+): number {
+  const shrunk = states.map((state) => state.map((value) => 0.8 * value));
+  const edges = [...states, ...shrunk.filter(isDefined)].map((state) => {
+    let [inside, outside] = [state[axis], 10 * Math.max(sizes[axis], highest)];
+    if (isDefined(state.with(axis, outside))) return Infinity;
     for (let halving = 0; halving < 45; halving++) {
       const middle = (inside + outside) / 2;
-      if (inDomain(state.with(axis, middle))) inside = middle;
+      if (isDefined(state.with(axis, middle))) inside = middle;
       else outside = middle;
     }
     return outside;
   });
   const edge = Math.min(...edges);
   if (!(edge > 0 && Math.max(...edges) < 1.001 * edge)) return Infinity;
-  return roundest(Math.max(bounds(states).high[axis], 0.9 * edge), edge);
+  return roundest(Math.max(highest, 0.9 * edge), edge);
 }

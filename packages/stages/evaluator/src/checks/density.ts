@@ -1,6 +1,7 @@
 import { type Variable, wallsOf } from "@eprnet/dynamics";
 import { Bins, dot, type Random, takeColumns, takeRows } from "@eprnet/kernels";
-import type { Basins, PotentialFunction, Terrain } from "@eprnet/potentials";
+import type { PotentialFunction } from "@eprnet/potentials";
+import type { Cells, SampledPotential } from "@eprnet/wells";
 import type { Finding } from "../finding.ts";
 
 const STEPS = 60;
@@ -8,20 +9,20 @@ const FULL_BIN = 100;
 
 /** Metropolis-adjusted Langevin steps, which leave e^(−V/D) as it is and move any other distribution towards it. */
 function relaxUnder(
-  { noise, variables }: Terrain,
-  { frame, view }: Basins,
+  { noise, variables }: SampledPotential,
+  { whitening, view }: Cells,
   start: Float64Array,
   random: Random,
 ): Float64Array {
   const size = variables.length;
   const walls = variables.map(wallsOf);
-  const points = frame.into(start);
+  const points = whitening.into(start);
   const current = view(points);
   for (let step = 0, stride = size ** (-1 / 6); step < STEPS; step++) {
     const pull = stride ** 2 / (2 * noise);
     const kicks = points.map(() => random.normal());
     const moved = points.map((y, at) => y - pull * current.gradient[at] + stride * kicks[at]);
-    const [next, places] = [view(moved), frame.outOf(moved)];
+    const [next, places] = [view(moved), whitening.outOf(moved)];
     const returns = moved.map((y, at) => (points[at] - y + pull * next.gradient[at]) / stride);
     let accepted = 0;
     next.value.forEach((value, row) => {
@@ -41,7 +42,7 @@ function relaxUnder(
     });
     stride *= Math.exp(accepted / next.value.length - 0.55);
   }
-  return frame.outOf(points);
+  return whitening.outOf(points);
 }
 
 /** The Kolmogorov-Smirnov distance between two samples of the same size. */
@@ -61,21 +62,21 @@ const advice = (detail: string): string =>
 
 /** In any dimension: samples of the true steady state would not shift when left to relax under the right potential. */
 export function driftingFinding(
-  terrain: Terrain,
-  basins: Basins,
+  landscape: SampledPotential,
+  basins: Cells,
   points: Float64Array,
   random: Random,
 ): Finding {
-  const size = terrain.variables.length;
-  const relaxed = relaxUnder(terrain, basins, points, random);
+  const size = landscape.variables.length;
+  const relaxed = relaxUnder(landscape, basins, points, random);
   const features = (states: Float64Array): Float64Array[] => [
-    ...terrain.variables.map((_, axis) => takeColumns(states, size, [axis])),
-    terrain.evaluate(states).value,
+    ...landscape.variables.map((_, axis) => takeColumns(states, size, [axis])),
+    landscape.evaluate(states).value,
   ];
   const [before, after] = [features(points), features(relaxed)];
   const shifts = before.map((feature, index) => distance(feature, after[index]));
   const value = Math.max(0, Math.max(...shifts) - 2 * Math.sqrt(size / points.length));
-  const worst: Variable | undefined = terrain.variables[shifts.indexOf(Math.max(...shifts))];
+  const worst: Variable | undefined = landscape.variables[shifts.indexOf(Math.max(...shifts))];
   return {
     code: "density",
     label: "Kolmogorov-Smirnov distance between fresh samples and the learned density",

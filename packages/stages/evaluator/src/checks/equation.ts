@@ -1,10 +1,14 @@
 import { type Field, metricGradient, residualScale, residualWeights } from "@eprnet/dynamics";
 import { columnMoments, dot, quantile, type Random } from "@eprnet/kernels";
-import { type Basins, cutsBetween, fluxBalance, type Terrain } from "@eprnet/potentials";
+import { type Cells, cutsBetween, fluxBalance, type SampledPotential } from "@eprnet/wells";
 import type { Finding } from "../finding.ts";
 
 /** The HJB residual D ∇·J − ∇V·J, with J = Fᵛ + a∇V, at points that training never saw. Any form of potential will do. */
-export function residualFinding({ evaluate, noise }: Terrain, field: Field, points: Float64Array): Finding {
+export function residualFinding(
+  { evaluate, noise }: SampledPotential,
+  field: Field,
+  points: Float64Array,
+): Finding {
   const size = field.dimension;
   const { deviation } = columnMoments(points, size);
   const values = field.at(points, noise);
@@ -41,9 +45,14 @@ export function residualFinding({ evaluate, noise }: Terrain, field: Field, poin
 }
 
 /** The net flux between wells, which is zero at their true depths. */
-export function depthFinding(terrain: Terrain, basins: Basins, field: Field, random: Random): Finding {
-  const cuts = cutsBetween(terrain, basins, 8192, random);
-  const balances = fluxBalance(cuts, field, terrain.noise, terrain.evaluate(cuts.points)).cuts;
+export function depthFinding(
+  landscape: SampledPotential,
+  basins: Cells,
+  field: Field,
+  random: Random,
+): Finding {
+  const cuts = cutsBetween(landscape, basins, 8192, random);
+  const balances = fluxBalance(cuts, field, landscape.noise, landscape.evaluate(cuts.points)).cuts;
   const doubt = Math.max(
     0,
     ...balances.map(({ imbalance, standardError }) => Math.abs(imbalance) + standardError),

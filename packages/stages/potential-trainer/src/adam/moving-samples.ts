@@ -1,4 +1,4 @@
-import { Ensemble, type Model, type SampleSet } from "@eprnet/dynamics";
+import { type Ensemble, type Model, openEnsemble, type SampleSet } from "@eprnet/dynamics";
 import { oneThread, type Random } from "@eprnet/kernels";
 
 /** Training points that take one step of their own simulation whenever asked, if they came from one with a fixed step. */
@@ -17,9 +17,8 @@ export class MovingSamples {
     const scheme = samples.simulation?.scheme;
     if (model && scheme && scheme !== "controlled") {
       // One step is too little work to be worth waking a thread.
-      this.ensemble = new Ensemble({
+      this.ensemble = openEnsemble(scheme, {
         model,
-        scheme,
         start: samples.points,
         random,
         threads: oneThread,

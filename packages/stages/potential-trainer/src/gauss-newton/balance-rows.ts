@@ -1,7 +1,8 @@
 import { reflectInside } from "@eprnet/dynamics";
 import { concatenate, dot, mean, type Random, range, takeRows } from "@eprnet/kernels";
 import type { Term } from "@eprnet/network";
-import { type Cuts, fluxBalance, type PotentialFunction } from "@eprnet/potentials";
+import type { PotentialFunction } from "@eprnet/potentials";
+import { type Cuts, fluxBalance } from "@eprnet/wells";
 import type { Problem } from "../fit.ts";
 
 /** A flux known less well than this, in D of depth, has its say reduced in proportion. */

@@ -1,22 +1,15 @@
 import { reflectInside } from "@eprnet/dynamics";
 import { concatenate, quantile, type Random, range, takeRows } from "@eprnet/kernels";
 import type { Term, TermLayout } from "@eprnet/network";
-import {
-  type Coverage,
-  coverageOf,
-  covered,
-  SCORED_HEIGHT,
-  type Cuts,
-  cutsBetween,
-  findBasins,
-} from "@eprnet/potentials";
+import { type Coverage, coverageOf, covered, SCORED_HEIGHT } from "@eprnet/potentials";
+import { type Cuts, cutsBetween, findCells } from "@eprnet/wells";
 import type { Problem } from "../fit.ts";
 import { ANCHORS, type Ground, whereDefined } from "../ground.ts";
 import { hjbShape } from "../losses.ts";
 import { drawPoints, singleEpr, slopeShape, valueShape, wallRows, weightedHjb } from "../weighted-rows.ts";
 import { balanceTerm, pointsNearCuts } from "./balance-rows.ts";
 import { type Request, type RowSource, tameOutliers, WALL_ROWS } from "./row-source.ts";
-import { COOLED, eprStrength, noiseFactor, mayRelease, pushStrength, WARM_UP } from "./schedule.ts";
+import { COOLED, eprStrength, mayRelease, noiseFactor, pushStrength, WARM_UP } from "./schedule.ts";
 import { spreadFrontier, trace, type Walk } from "./walkers.ts";
 
 const WARM_UP_ROWS = 1600;
@@ -133,7 +126,7 @@ export class Batches implements RowSource {
       : this.walk(round, { problem, spread: ground.scale.spread, evaluate, bottom, random });
     if (escaped.length > 0) swarm.lastEscape = round;
     if (round >= COOLED && (round - COOLED) % ROUNDS_PER_CUT === 0) {
-      const terrain = {
+      const landscape = {
         evaluate,
         noise,
         variables,
@@ -141,7 +134,7 @@ export class Batches implements RowSource {
         wider: ground.probes,
         coverage: this.reach,
       };
-      swarm.cuts = cutsBetween(terrain, findBasins(terrain), CUT_POINTS, random);
+      swarm.cuts = cutsBetween(landscape, findCells(landscape), CUT_POINTS, random);
     }
 
     const passes = pointsNearCuts(problem, swarm.cuts, swarm.frontier.length > 0 ? 0 : count >> 2, random);

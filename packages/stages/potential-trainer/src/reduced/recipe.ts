@@ -1,8 +1,9 @@
 import { alongNoise, lengthsOf, localEntropyProduction } from "@eprnet/dynamics";
 import { Bins, columnMoments, dot, mean, Random, range, takeRows } from "@eprnet/kernels";
 import { type Architecture, networkEvaluator, regress, type Term } from "@eprnet/network";
-import { binCoverage, boundingBox } from "@eprnet/potentials";
+import { binCoverage } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
+import { boundingBox } from "@eprnet/wells";
 import { type Fit, historyOf, type Problem } from "../fit.ts";
 import { eprRows, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";

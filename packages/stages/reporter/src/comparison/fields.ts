@@ -1,8 +1,9 @@
 import type { Interval } from "@eprnet/dynamics";
 import { gridPoints, quantile, range, takeColumns, takeRows } from "@eprnet/kernels";
-import { boundingBox, compilePotential, covered } from "@eprnet/potentials";
+import { compilePotential, covered } from "@eprnet/potentials";
+import { boundingBox } from "@eprnet/wells";
 import type { Field } from "./page/data.ts";
-import type { Run } from "./runs.ts";
+import type { Entry } from "./entries.ts";
 
 const SIDES = [401, 91];
 
@@ -28,8 +29,8 @@ function nearestPoints(points: Float64Array, box: readonly Interval[], side: num
   return nearest;
 }
 
-/** The pictures of a run in one or two variables: over the scored ground if there is one, and else the ranges. */
-export function fieldsOf({ model, potential, score }: Run): Fields | undefined {
+/** The pictures of an entry in one or two variables: over the scored region if there is one, and else the ranges. */
+export function fieldsOf({ model, potential, score }: Entry): Fields | undefined {
   if (!model || !potential || potential.variables.length > 2) return undefined;
   const { variables, noise } = potential;
   const size = variables.length;

@@ -45,13 +45,13 @@ function gallery({ title, panels, ceiling, learning }: Gallery, index: number, r
       figureSlot(
         `landscapes-${index}`,
         "Landscapes on one scale.",
-        `Ground above ${ceiling} D, or on which a potential was not fitted, is left blank.${repeated ? " Each is the first repeat that finished." : ""}`,
+        `Regions above ${ceiling} D, or where a potential was not fitted, are left blank.${repeated ? " Each is the first repeat that finished." : ""}`,
       ),
     panels.some(({ error }) => error) &&
       figureSlot(
         `errors-${index}`,
         "U minus the reference, on one scale.",
-        `The scores cover all ground where the reference is at most ${ceiling} D, fitted or not.`,
+        `The scores cover all points where the reference is at most ${ceiling} D, fitted or not.`,
       ),
     learning.length > 0 &&
       figureSlot(

@@ -1,7 +1,7 @@
 import { suggest } from "@eprnet/expressions";
 import { deviation, mean } from "@eprnet/kernels";
 import { badInput, type Labels } from "@eprnet/stage";
-import { type Run, STEP_AXIS } from "./runs.ts";
+import { type Entry, STEP_AXIS } from "./entries.ts";
 
 /** The part that each axis of the matrix plays. */
 export interface Axes {
@@ -11,12 +11,12 @@ export interface Axes {
 }
 
 export const MEASURES = {
-  rRMSE: ({ score }: Run) => score?.error?.rRMSE,
-  rMAE: ({ score }: Run) => score?.error?.rMAE,
-  seconds: ({ seconds }: Run) => seconds,
-  totalSeconds: ({ totalSeconds }: Run) => totalSeconds,
-  entropyProduction: ({ score }: Run) => score?.entropyProduction?.value,
-} satisfies Record<string, (run: Run) => number | undefined>;
+  rRMSE: ({ score }: Entry) => score?.error?.rRMSE,
+  rMAE: ({ score }: Entry) => score?.error?.rMAE,
+  seconds: ({ seconds }: Entry) => seconds,
+  totalSeconds: ({ totalSeconds }: Entry) => totalSeconds,
+  entropyProduction: ({ score }: Entry) => score?.entropyProduction?.value,
+} satisfies Record<string, (entry: Entry) => number | undefined>;
 
 export type Measure = keyof typeof MEASURES;
 export const measures = Object.keys(MEASURES) as Measure[];
@@ -25,7 +25,7 @@ const RANKED = measures.filter((measure) => measure !== "entropyProduction");
 
 export interface Spread {
   readonly mean: number;
-  /** The sample standard deviation; absent for a single run. */
+  /** The sample standard deviation; absent for a single entry. */
   readonly deviation?: number;
 }
 
@@ -33,15 +33,15 @@ export interface Spread {
 export interface Row {
   readonly system: Labels;
   readonly method: Labels;
-  readonly runs: readonly Run[];
-  readonly finished: readonly Run[];
+  readonly entries: readonly Entry[];
+  readonly finished: readonly Entry[];
   readonly figures: Readonly<Partial<Record<Measure, Spread>>>;
   /** The measures in which it is the best for its system. */
   readonly best: readonly Measure[];
 }
 
-export function chooseAxes(runs: readonly Run[], given: Partial<Omit<Axes, "systems">>): Axes {
-  const all = [...new Set(runs.flatMap(({ labels }) => Object.keys(labels)))];
+export function chooseAxes(entries: readonly Entry[], given: Partial<Omit<Axes, "systems">>): Axes {
+  const all = [...new Set(entries.flatMap(({ labels }) => Object.keys(labels)))];
   for (const [parameter, axes] of Object.entries(given)) {
     const unknown = axes.find((axis) => !all.includes(axis));
     if (unknown !== undefined)
@@ -78,7 +78,7 @@ export function groupBy<Item>(items: readonly Item[], labelsOf: (item: Item) => 
   return [...groups.values()];
 }
 
-function figuresOf(finished: readonly Run[]): Row["figures"] {
+function figuresOf(finished: readonly Entry[]): Row["figures"] {
   return Object.fromEntries(
     measures.flatMap((measure) => {
       const values = finished.map(MEASURES[measure]).filter((value) => value !== undefined);
@@ -91,15 +91,15 @@ function figuresOf(finished: readonly Run[]): Row["figures"] {
 }
 
 /** The rows of the table, system by system. */
-export function rowsOf(runs: readonly Run[], axes: Axes): Row[] {
-  return groupBy(runs, ({ labels }) => pick(labels, axes.systems)).flatMap((ofSystem) => {
+export function rowsOf(entries: readonly Entry[], axes: Axes): Row[] {
+  return groupBy(entries, ({ labels }) => pick(labels, axes.systems)).flatMap((ofSystem) => {
     const rows = groupBy(ofSystem, ({ labels }) => pick(labels, axes.methods)).map((own) => {
       const finished = own.filter(({ failure }) => failure === undefined);
       const [system, method] = [axes.systems, axes.methods].map((part) => pick(own[0].labels, part));
-      return { system, method, runs: own, finished, figures: figuresOf(finished) };
+      return { system, method, entries: own, finished, figures: figuresOf(finished) };
     });
     // The survivors of a method that sometimes fails flatter it, so it cannot be the best.
-    const whole = rows.filter((row) => row.finished.length === row.runs.length);
+    const whole = rows.filter((row) => row.finished.length === row.entries.length);
     const least = (measure: Measure): number | undefined => {
       const means = whole.flatMap(({ figures }) => figures[measure]?.mean ?? []);
       return means.length > 1 ? Math.min(...means) : undefined;

@@ -16,7 +16,7 @@ import { tableOf, writeCsv, writeParquet } from "@eprnet/tables";
 import * as Schema from "effect/Schema";
 import { renderComparison } from "./html.ts";
 import { chooseAxes, rowsOf } from "./rows.ts";
-import { joinCells } from "./runs.ts";
+import { joinCells } from "./entries.ts";
 import { folderOf, headlinesOf, summarise } from "./summary.ts";
 import { cellTable, comparisonTable, fieldTable, learningTable } from "./tables.ts";
 import { viewsOf } from "./views.ts";
@@ -45,15 +45,15 @@ export const comparisonReporter = defineStage({
   },
   run: ({ parameters, inputs: { models, potentials, scores = [] } }) =>
     compute(() => {
-      const runs = joinCells(models, potentials, scores);
-      const axes = chooseAxes(runs, parameters);
-      const rows = rowsOf(runs, axes);
-      const summary = summarise(runs, rows, axes);
+      const entries = joinCells(models, potentials, scores);
+      const axes = chooseAxes(entries, parameters);
+      const rows = rowsOf(entries, axes);
+      const summary = summarise(entries, rows, axes);
       const data = viewsOf(rows, axes);
       const tables = {
         comparison: comparisonTable(summary.table, axes),
-        cells: cellTable(runs, axes),
-        learning: learningTable(runs, axes),
+        cells: cellTable(entries, axes),
+        learning: learningTable(entries, axes),
         landscapes: fieldTable(data.galleries, "landscape"),
         errors: fieldTable(data.galleries, "error"),
       };
@@ -69,10 +69,10 @@ export const comparisonReporter = defineStage({
             writeParquet(tableOf(columns), JSON.stringify({ table, version: 1 })),
           );
       }
-      runs.forEach((run, index) => {
-        if (!run.potential) return;
-        for (const [name, bytes] of serialise(potentialKind, { ...run.potential, snapshots: undefined }))
-          files.set(`${folderOf(run, index)}/${name}`, bytes);
+      entries.forEach((entry, index) => {
+        if (!entry.potential) return;
+        for (const [name, bytes] of serialise(potentialKind, { ...entry.potential, snapshots: undefined }))
+          files.set(`${folderOf(entry, index)}/${name}`, bytes);
       });
       return { report: { headlines: headlinesOf(summary), files } };
     }),

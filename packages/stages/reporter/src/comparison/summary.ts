@@ -1,7 +1,7 @@
 import type { Labels, Score, StepRecord, Warning } from "@eprnet/stage";
 import eprnetVersion from "embed:version";
 import { type Axes, nameOf, type Row } from "./rows.ts";
-import type { Run } from "./runs.ts";
+import type { Entry } from "./entries.ts";
 
 export interface RowSummary extends Pick<Row, "system" | "method" | "best">, Partial<Row["figures"]> {
   readonly finished: number;
@@ -32,7 +32,7 @@ export interface ComparisonSummary {
 }
 
 /** Labels are the user's text, so only harmless characters reach the path; the number keeps the names apart. */
-export function folderOf({ labels }: Run, index: number): string {
+export function folderOf({ labels }: Entry, index: number): string {
   const words = Object.entries(labels).map(([axis, label]) =>
     typeof label === "string" ? label : `${axis}=${label}`,
   );
@@ -40,14 +40,14 @@ export function folderOf({ labels }: Run, index: number): string {
   return `potentials/${name.slice(0, 100).replace(/\.+$/, "")}`;
 }
 
-function summariseRun(run: Run, index: number): CellSummary {
-  const { labels, failure, model, potential, score, seconds, totalSeconds, steps } = run;
+function summariseEntry(entry: Entry, index: number): CellSummary {
+  const { labels, failure, model, potential, score, seconds, totalSeconds, steps } = entry;
   return {
     labels,
     failure,
     model: model?.name,
     ...(potential && {
-      folder: folderOf(run, index),
+      folder: folderOf(entry, index),
       noise: potential.noise,
       method: potential.method,
       seconds,
@@ -59,11 +59,11 @@ function summariseRun(run: Run, index: number): CellSummary {
   };
 }
 
-export function summarise(runs: readonly Run[], rows: readonly Row[], axes: Axes): ComparisonSummary {
+export function summarise(entries: readonly Entry[], rows: readonly Row[], axes: Axes): ComparisonSummary {
   return {
     version: 1,
     axes,
-    table: rows.map(({ system, method, runs: all, finished, figures, best }) => ({
+    table: rows.map(({ system, method, entries: all, finished, figures, best }) => ({
       system,
       method,
       finished: finished.length,
@@ -71,8 +71,8 @@ export function summarise(runs: readonly Run[], rows: readonly Row[], axes: Axes
       ...figures,
       best,
     })),
-    cells: runs.map(summariseRun),
-    warnings: runs.flatMap(({ labels, warnings }) => warnings.map((warning) => ({ ...warning, labels }))),
+    cells: entries.map(summariseEntry),
+    warnings: entries.flatMap(({ labels, warnings }) => warnings.map((warning) => ({ ...warning, labels }))),
     software: { eprnet: eprnetVersion, node: process.versions.node },
   };
 }

@@ -2,7 +2,7 @@ import type { Labels } from "@eprnet/stage";
 import type { NamedColumn } from "@eprnet/tables";
 import { type Gallery, nodePosition, type Part } from "./page/data.ts";
 import { type Axes, MEASURES, measures } from "./rows.ts";
-import type { Run } from "./runs.ts";
+import type { Entry } from "./entries.ts";
 import type { RowSummary } from "./summary.ts";
 
 /** A column for each axis, of numbers where all its labels are numbers. */
@@ -37,23 +37,26 @@ export function comparisonTable(table: readonly RowSummary[], { systems, methods
 
 const allOf = ({ systems, methods, repeats }: Axes): string[] => [...systems, ...methods, ...repeats];
 
-export function cellTable(runs: readonly Run[], axes: Axes): NamedColumn[] {
+export function cellTable(entries: readonly Entry[], axes: Axes): NamedColumn[] {
   return [
     ...labelColumns(
-      runs.map(({ labels }) => labels),
+      entries.map(({ labels }) => labels),
       allOf(axes),
     ),
     ...measures.map((measure): NamedColumn => [
       measure,
-      numbers(runs, (run) => run.potential && MEASURES[measure](run)),
+      numbers(entries, (entry) => entry.potential && MEASURES[measure](entry)),
     ]),
-    ["entropyProductionStandardError", numbers(runs, ({ score }) => score?.entropyProduction?.standardError)],
-    ["failure", runs.map(({ failure }) => failure ?? "")],
+    [
+      "entropyProductionStandardError",
+      numbers(entries, ({ score }) => score?.entropyProduction?.standardError),
+    ],
+    ["failure", entries.map(({ failure }) => failure ?? "")],
   ];
 }
 
-/** A run's error as its training went on. Time is taken to pass in proportion to the work. */
-export function learningCurve({ score, seconds }: Run): Array<{ seconds: number; rRMSE: number }> {
+/** An entry's error as its training went on. Time is taken to pass in proportion to the work. */
+export function learningCurve({ score, seconds }: Entry): Array<{ seconds: number; rRMSE: number }> {
   if (!score?.error) return [];
   const earlier =
     score.learning?.filter(({ fraction, rRMSE }) => fraction < 1 && Number.isFinite(rRMSE)) ?? [];
@@ -63,8 +66,10 @@ export function learningCurve({ score, seconds }: Run): Array<{ seconds: number;
   }));
 }
 
-export function learningTable(runs: readonly Run[], axes: Axes): NamedColumn[] {
-  const points = runs.flatMap((run) => learningCurve(run).map((point) => ({ ...point, labels: run.labels })));
+export function learningTable(entries: readonly Entry[], axes: Axes): NamedColumn[] {
+  const points = entries.flatMap((entry) =>
+    learningCurve(entry).map((point) => ({ ...point, labels: entry.labels })),
+  );
   return [
     ...labelColumns(
       points.map(({ labels }) => labels),

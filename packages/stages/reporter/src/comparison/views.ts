@@ -26,8 +26,8 @@ function galleryOf(rows: readonly Row[], ofMethods: boolean): Gallery {
     // A few wild values should not wash out the rest.
     errorLimit: Number(quantile(errors, 0.98).toPrecision(2)) || 1,
     learning: rows.flatMap(({ finished }, index) =>
-      finished.flatMap((run, repeat) =>
-        learningCurve(run)
+      finished.flatMap((entry, repeat) =>
+        learningCurve(entry)
           .filter(({ seconds, rRMSE }) => seconds > 0 && rRMSE > 0)
           .map((point) => ({ ...point, method: titles[index], run: repeat * rows.length + index })),
       ),

@@ -1,7 +1,7 @@
 import { quantile } from "@eprnet/kernels";
 import { compileForce, compilePotential, coverageOf, covered, type Potential } from "@eprnet/potentials";
-import { heightsOf } from "@eprnet/terrain";
 import { pointColumns } from "@eprnet/tables";
+import { heightsOf } from "@eprnet/wells";
 import type { LineFigure } from "../page/data.ts";
 import { isFull, sameNames, type Subject } from "../subject.ts";
 import { arrowLayer, fluxLayer, forcesOn, forceTables } from "./forces.ts";
@@ -25,8 +25,8 @@ export interface LandscapePanels {
 }
 
 export function maskNote({ values, ceiling }: Plane): string {
-  const blank = values.some((value) => value > ceiling) ? " White ground lies above the scale." : "";
-  const hatched = " Hatched ground is masked: the potential was not determined there.";
+  const blank = values.some((value) => value > ceiling) ? " White areas lie above the scale." : "";
+  const hatched = " Hatched areas are masked: the potential was not determined there.";
   return blank + (values.some(Number.isNaN) ? hatched : "");
 }
 
@@ -34,7 +34,7 @@ export const surfacePanel = (map: string, title = "The landscape."): Panel => ({
   figure: { type: "surface", id: `${map}-surface`, map },
   title,
   caption:
-    "Lower ground is more probable: a rise of one D makes a state e times rarer. On a screen, drag to turn it.",
+    "Lower states are more probable: a rise of one D makes a state e times rarer. On a screen, drag to turn it.",
 });
 
 const curveOf = ({ points }: Plane, values: Float64Array): LineFigure["lines"][number]["points"] =>
@@ -125,7 +125,7 @@ function profilePanels(
       },
       title: "The landscape.",
       caption:
-        "Lower ground is more probable: a rise of one D makes a state e times rarer. The curve stops where the potential was not determined.",
+        "Lower states are more probable: a rise of one D makes a state e times rarer. The curve stops where the potential was not determined.",
     },
     {
       figure: {

@@ -2,7 +2,7 @@ import type { Interval, Model, Variable } from "@eprnet/dynamics";
 import { concatenate, gridPoints, quantile, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
 import { compilePotential, type Potential, type PotentialFunction, SCORED_HEIGHT } from "@eprnet/potentials";
 import type { Analysis, Curve, Position, Topography } from "@eprnet/stage/kinds/analysis";
-import { frameOf, type Heights, heightsOf } from "@eprnet/terrain";
+import { boxBelow, type Heights, heightsOf } from "@eprnet/wells";
 import type { Layer, MapFigure } from "../page/data.ts";
 import { gridFacts, topographyOf } from "../subject.ts";
 import { brief } from "./panel.ts";
@@ -59,14 +59,14 @@ export function surveyPlane(
 ): Plane {
   const points = gridPoints(box, side);
   const values = heights(points);
-  // The scale ends where the known ground does, at a round number of D.
+  // The scale ends where the known values do, at a round number of D.
   const top = Math.min(wanted, quantile(values, 1) * (1 + 1e-3)) / noise;
   const step = 10 ** Math.floor(Math.log10(top / 2));
   const ceiling = top > 1e-6 ? Math.ceil(top / step - 1e-9) * step * noise : noise;
   return { variables, noise, box, side, points, values, ceiling };
 }
 
-/** Ends the scale below most of the ragged rim of the known ground, where that hides no well and no pass. */
+/** Ends the scale below most of the ragged rim of the known region, where that hides no well and no pass. */
 function belowRim({ values, side, noise, ceiling }: Plane, { minima, passes }: Topography): number {
   const rim = values.filter((_, node) =>
     [node % side > 0 ? -1 : 0, node % side < side - 1 ? 1 : 0, side, -side].some((step) =>
@@ -78,7 +78,7 @@ function belowRim({ values, side, noise, ceiling }: Plane, { minima, passes }: T
   return Math.min(ceiling, noise * Math.max(needed, Math.floor(quantile(rim, 0.15) / noise))) || ceiling;
 }
 
-/** A potential of one or two variables, framed on the ground that matters. */
+/** A potential of one or two variables, framed on the region that matters. */
 export function planeOf(
   model: Model,
   potential: Potential,
@@ -99,7 +99,7 @@ export function planeOf(
   const clueHeights = heights(clues);
   const low = range(clueHeights.length).filter((row) => clueHeights[row] < ceiling / 2);
   const landmarks = concatenate([thinRows(samples, names.length, 2000), takeRows(clues, names.length, low)]);
-  const box = frameOf({ variables: variablesNamed(model, names), heights, noise, ceiling, landmarks });
+  const box = boxBelow({ variables: variablesNamed(model, names), heights, noise, ceiling, landmarks });
   const plane = surveyPlane(names, noise, heights, box, ceiling);
   const topography = topographyOf(analysis, names);
   return topography && names.length === 2 ? { ...plane, ceiling: belowRim(plane, topography) } : plane;

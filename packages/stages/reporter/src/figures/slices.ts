@@ -1,7 +1,7 @@
 import { columnMoments, concatenate, quantile, takeColumns, thinRows } from "@eprnet/kernels";
 import type { Potential } from "@eprnet/potentials";
 import { pointColumns } from "@eprnet/tables";
-import { frameOf, type Heights, heightsOf } from "@eprnet/terrain";
+import { boxBelow, type Heights, heightsOf } from "@eprnet/wells";
 import { readable } from "../page/format.ts";
 import type { Subject } from "../subject.ts";
 import { maskNote } from "./landscape.ts";
@@ -9,7 +9,7 @@ import { dynamicsLayers, sampleLayer } from "./overlays.ts";
 import type { Panel } from "./panel.ts";
 import { ceilingOf, coordinates, potentialMap, shadow, surveyPlane, variablesNamed } from "./plane.ts";
 
-/** Finding the covered ground is slow in many dimensions, so the grid is coarser there. */
+/** Testing coverage is slow in many dimensions, so the grid is coarser there. */
 const sideFor = (size: number): number => (size > 12 ? 51 : 91);
 const MOST = 3;
 
@@ -127,7 +127,7 @@ export function slicePanels(subject: Subject, potential: Potential): Panel[] {
     };
   const ceiling = ceilingOf(potential, analysis);
   const landmarks = takeColumns(concatenate([cloud, ...cuts.map(({ base }) => base)]), size, axes);
-  const box = frameOf({ variables: shown, heights: heightsOn(cuts[0]), noise, ceiling, landmarks });
+  const box = boxBelow({ variables: shown, heights: heightsOn(cuts[0]), noise, ceiling, landmarks });
   const planes = cuts.map((cut) => surveyPlane(names, noise, heightsOn(cut), box, ceiling, sideFor(size)));
   const top = Math.max(...planes.map((plane) => plane.ceiling));
   return cuts.map(({ title, caption }, at) => {

@@ -10,7 +10,7 @@ const SHORTEST = 16;
 
 /**
  * Evenly spaced streamlines of a vector field given on a plane's grid, with NaN where it is not to be
- * drawn. They start from the lowest ground, and each stops on entering a cell that a line has crossed.
+ * drawn. They start where U is lowest, and each stops on entering a cell that a line has crossed.
  */
 export function streamlines({ box, side, values }: Plane, field: Float64Array): Point[][] {
   function heading([u, v]: Point, sign: number): Point | undefined {

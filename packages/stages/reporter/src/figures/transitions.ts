@@ -1,7 +1,7 @@
 import { columnMoments, concatenate } from "@eprnet/kernels";
 import type { Potential } from "@eprnet/potentials";
 import type { Analysis, Curve } from "@eprnet/stage/kinds/analysis";
-import { heightsOf } from "@eprnet/terrain";
+import { heightsOf } from "@eprnet/wells";
 import type { LineFigure, Mark } from "../page/data.ts";
 import { sameNames, topographyOf } from "../subject.ts";
 import { directPaths } from "./overlays.ts";
@@ -65,7 +65,7 @@ export function profilePanel(analysis: Analysis, potential: Potential, id: strin
     {
       figure,
       title,
-      caption: `U along the valley floor, from one minimum over the pass to the next.${gaps ? " A gap is ground where the potential was not determined." : ""}`,
+      caption: `U along the valley floor, from one minimum over the pass to the next.${gaps ? " A gap marks where the potential was not determined." : ""}`,
     },
   ];
 }

@@ -35,7 +35,7 @@ export interface Layer {
 export interface ColourScale {
   readonly label: string;
   readonly scheme: "viridis" | "magma" | "diverging";
-  /** Viridis leaves the ground above its domain blank. */
+  /** Viridis leaves values above its domain blank. */
   readonly domain: Point;
   /** A second unit for the same values. */
   readonly unit?: { readonly label: string; readonly size: number };

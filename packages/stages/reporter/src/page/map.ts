@@ -2,7 +2,7 @@ import { frame, plot, type RenderFunction } from "@observablehq/plot";
 import { MARGINS, plotStyle, scaleOf } from "./axes.ts";
 import type { Layer, MapFigure, Point } from "./data.ts";
 import { readable, readableTo } from "./format.ts";
-import { groundOf, layerShapes, type Project } from "./shapes.ts";
+import { regionsOf, layerShapes, type Project } from "./shapes.ts";
 import {
   appendKey,
   COLOUR_BAR_HEIGHT,
@@ -16,7 +16,7 @@ import {
 
 const UNKNOWN = "#e9ecf0";
 
-/** Bilinear interpolation of a map's grid at shares of its sides; null beside unknown ground. */
+/** Bilinear interpolation of a map's grid at shares of its sides; null where U is unknown. */
 export function valueAt(values: ReadonlyArray<number | null>, side: number, [u, v]: Point): number | null {
   const [column, row] = [u, v].map((share) =>
     Math.max(0, Math.min(side - 2, Math.floor(share * (side - 1)))),
@@ -63,7 +63,7 @@ export function drawMap(
     return [left + u * (right - left), bottom - v * (bottom - top)];
   };
   const area = { x: left, y: top, width: right - left, height: bottom - top };
-  const { bands, above, unknown } = groundOf(figure, project);
+  const { bands, above, unknown } = regionsOf(figure, project);
   const hatch = element(
     "pattern",
     {
@@ -76,13 +76,13 @@ export function drawMap(
     element("rect", { width: 6, height: 6, fill: "#f6f7f9" }),
     element("rect", { width: 1.5, height: 6, fill: UNKNOWN }),
   );
-  const ground: RenderFunction = () =>
+  const shading: RenderFunction = () =>
     element(
       "g",
       { "clip-path": `url(#${figure.id}-area)` },
       element("defs", {}, element("clipPath", { id: `${figure.id}-area` }, element("rect", area)), hatch),
       element("g", { "aria-label": "contours" }, ...bands.map(pathOf), pathOf({ d: above, fill: "#ffffff" })),
-      element("path", { "aria-label": "unknown ground", d: unknown, fill: `url(#${figure.id}-hatch)` }),
+      element("path", { "aria-label": "unknown region", d: unknown, fill: `url(#${figure.id}-hatch)` }),
       ...layers.map((layer) =>
         element("g", { "aria-label": layer.label }, ...layerShapes(layer, project).map(pathOf)),
       ),
@@ -96,7 +96,7 @@ export function drawMap(
     style: plotStyle,
     x: scaleOf(figure.x, 80),
     y: scaleOf(figure.y, 60),
-    marks: [ground, frame()],
+    marks: [shading, frame()],
   });
   svg.append(
     colourBar(figure.colour, left - 30, right),

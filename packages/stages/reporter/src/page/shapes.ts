@@ -58,7 +58,7 @@ export function filledValues({ values, side, colour }: MapFigure): number[] {
   return filled.map((value) => value ?? colour.domain[1]);
 }
 
-/** The outline of the ground where `values` is at least each level. */
+/** The outline of the region where `values` is at least each level. */
 function outlines({ side, x, y }: MapFigure, values: number[], levels: number[], project: Project): string[] {
   // d3 puts a value at the centre of its cell, and ours lie on the nodes.
   const place = (cell: number, [low, high]: Point): number =>
@@ -73,8 +73,8 @@ function outlines({ side, x, y }: MapFigure, values: number[], levels: number[],
   );
 }
 
-/** A map's coloured bands, and the outlines of the ground above its scale and of the ground that is unknown. */
-export function groundOf(
+/** A map's coloured bands, and the outlines of the regions where U is above its scale or unknown. */
+export function regionsOf(
   figure: MapFigure,
   project: Project,
 ): { bands: Shape[]; above: string; unknown: string } {

@@ -16,7 +16,7 @@ import {
 } from "three";
 import type { Layer, MapFigure, Point } from "./data.ts";
 import { sharesOf } from "./map.ts";
-import { filledValues, groundOf, layerShapes, type Project, type Shape } from "./shapes.ts";
+import { filledValues, regionsOf, layerShapes, type Project, type Shape } from "./shapes.ts";
 
 const TEXTURE = 1024;
 /** The box is 1 × 1 × this, with the floor a little below U = 0. */
@@ -41,7 +41,7 @@ export function paint(
   context.globalAlpha = 1;
 }
 
-/** The map as a texture, clear wherever the ground is unknown or above the scale. Lines drawn in it hug the surface. */
+/** The map as a texture, clear wherever U is unknown or above the scale. Lines drawn in it hug the surface. */
 function textureOf(figure: MapFigure, layers: readonly Layer[]): CanvasTexture {
   const canvas = Object.assign(document.createElement("canvas"), { width: TEXTURE, height: TEXTURE });
   const context = canvas.getContext("2d")!;
@@ -49,7 +49,7 @@ function textureOf(figure: MapFigure, layers: readonly Layer[]): CanvasTexture {
     const [u, v] = sharesOf(figure, point);
     return [u * TEXTURE, (1 - v) * TEXTURE];
   };
-  const { bands, above, unknown } = groundOf(figure, project);
+  const { bands, above, unknown } = regionsOf(figure, project);
   for (const band of bands) paint(context, { ...band, width: 1 });
   for (const shape of layers.flatMap((layer) => layerShapes(layer, project, 3))) paint(context, shape);
   context.globalCompositeOperation = "destination-out";

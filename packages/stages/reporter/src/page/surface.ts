@@ -21,7 +21,7 @@ export interface Surface {
   snapshot(density: number): HTMLCanvasElement;
 }
 
-/** The azimuth from which the low ground is seen across its length, so that no well hides another. */
+/** The azimuth from which the valley is seen across its length, so that no well hides another. */
 function broadside({ values, side, colour: { domain } }: MapFigure): number {
   const low = [...values.keys()].filter((node) => (values[node] ?? Infinity) < domain[1] / 2);
   const [u, v] = [low.map((node) => node % side), low.map((node) => Math.floor(node / side))].map(

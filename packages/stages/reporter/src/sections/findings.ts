@@ -1,4 +1,4 @@
-import type { Analysis, Position, Topography, Transition } from "@eprnet/stage/kinds/analysis";
+import type { Analysis, Attractor, Position, Topography, Transition } from "@eprnet/stage/kinds/analysis";
 import { passageText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
 import { readable, readableTo } from "../page/format.ts";
@@ -32,6 +32,20 @@ function columnsFor({ potential, reduced }: Subject, variables: readonly string[
 const inNoise = (value: number | null, noise: number): string =>
   readableTo(value === null ? null : value / noise, 0.01);
 
+function multipliersNote({ name, floquetMultipliers }: Attractor): Content {
+  if (!floquetMultipliers) return undefined;
+  const texts = floquetMultipliers
+    .filter(({ real, imaginary }) => imaginary > 0 || (imaginary === 0 && real !== 0))
+    .map(
+      ({ real, imaginary }) =>
+        readable(real, real > 0.99 ? 6 : 3) + (imaginary > 0 ? ` ± ${readable(imaginary)}i` : ""),
+    );
+  const rest = floquetMultipliers.some(({ real, imaginary }) => real === 0 && imaginary === 0);
+  const list =
+    texts.length === 0 ? "all below 0.0001" : texts.join(", ") + (rest ? ", and the rest below 0.0001" : "");
+  return markup`<p class="note">Floquet multipliers of ${name}, the factors by which one turn shrinks a disturbance: ${list}.</p>`;
+}
+
 export function statesPart(subject: Subject, { variables, noise, findings }: Analysis): Content {
   const { attractors, saddles, probabilitySource } = findings;
   const shown = columnsFor(subject, variables);
@@ -60,9 +74,9 @@ export function statesPart(subject: Subject, { variables, noise, findings }: Ana
         "Time scale",
       ].filter(Boolean),
       attractors.map(
-        ({ name, kind, position, potential, probability, sampleShare, period, relaxationTime }) => [
+        ({ name, kind, nature, position, potential, probability, sampleShare, period, relaxationTime }) => [
           name,
-          kind,
+          nature ?? kind,
           ...place(position),
           inNoise(potential, noise),
           ...(integrated ? [whole(readable(probability))] : []),
@@ -80,6 +94,7 @@ export function statesPart(subject: Subject, { variables, noise, findings }: Ana
     attractors.length > 0
       ? markup`<p class="note">These belong to the drift without noise. ${source}${extended}</p>`
       : markup`<p>No attractor was found.</p>`,
+    attractors.map(multipliersNote),
     limited(
       ["Unstable point", "Index", ...shown, height, "Flows to"],
       saddles.map(({ name, index, position, potential, connects }) => [
@@ -91,7 +106,7 @@ export function statesPart(subject: Subject, { variables, noise, findings }: Ana
       ]),
     ),
     saddles.length > 0 &&
-      markup`<p class="note">The index counts unstable directions. A dash for U marks ground where the potential was not determined.</p>`,
+      markup`<p class="note">The index counts unstable directions. A dash for U marks a point where the potential was not determined.</p>`,
     shown.length < variables.length &&
       markup`<details><summary>All ${variables.length} variables</summary>${table(
         ["Variable", ...listed.map(({ name }) => name)],

@@ -1,0 +1,90 @@
+import type { Model } from "@eprnet/dynamics";
+import type { ModelChoice } from "@eprnet/dynamics-registry";
+import { badInput, requireSubsystem } from "@eprnet/stage";
+import type { LandscapeSettings } from "./options.ts";
+
+export interface Step {
+  readonly stage: string;
+  readonly in?: Readonly<Record<string, string>>;
+  readonly with?: object;
+}
+
+const TRAJECTORIES = 2048;
+
+/** A reduced landscape rests on the samples alone, so it gets as many as fit in about 80 MB. */
+const snapshotsFor = (dimension: number, reduces: boolean): number =>
+  reduces ? Math.max(20, Math.min(400, Math.floor(1e7 / dimension / TRAJECTORIES))) : 5;
+
+export const modelStep = (choice: ModelChoice): Step => ({ stage: "dynamics-registry", with: choice });
+
+const wired = (...steps: readonly string[]): Record<string, string> =>
+  Object.fromEntries(steps.map((step) => [step, step]));
+
+/**
+ * The workflow for a model. Only its number of variables and whether it states an exact potential count
+ * here; the stages work out time steps, run lengths, scalings and sizes from the dynamics as they run.
+ */
+export function chooseSteps(
+  model: Model,
+  choice: ModelChoice,
+  { vars, reducedOnly, method = "network", samples: file, seed = 0 }: LandscapeSettings,
+): Record<string, Step> {
+  const dimension = model.variables.length;
+  if (vars) requireSubsystem(model, "--vars", { variables: vars });
+  const reduces = dimension > (vars?.length ?? 2);
+  if (method === "grid" && dimension > 2)
+    throw badInput(
+      `--method grid takes one or two variables, and this model has ${dimension}. Leave it out, or --freeze some.`,
+    );
+  if (reducedOnly && !reduces)
+    throw badInput("--reduced-only needs a model with more variables than --vars names, or more than two.");
+
+  const seeded = (stage: string, inputs: Step["in"], more: object = {}): Step => ({
+    stage,
+    in: inputs,
+    with: { ...more, seed },
+  });
+  const base = wired("model", "samples");
+  const grid = { stage: "grid-solver", in: wired("model") };
+  const steps: Record<string, Step> = {
+    model: modelStep(choice),
+    samples: file
+      ? { stage: "sample-loader", in: wired("model"), with: { file } }
+      : seeded("sampler", wired("model"), {
+          count: TRAJECTORIES,
+          snapshots: snapshotsFor(dimension, reduces),
+        }),
+  };
+  if (!reducedOnly) {
+    if (method === "network") {
+      steps.enhanced = seeded("enhancer", base, { count: dimension <= 3 ? 10_000 : 30_000 });
+      if (dimension <= 2 && model.potential === undefined) steps.reference = grid;
+    }
+    steps.potential =
+      method === "grid" ? grid : seeded("potential-trainer", { ...base, ...wired("enhanced") });
+    steps.score = seeded("evaluator", {
+      ...base,
+      ...wired("potential"),
+      ...(steps.reference && wired("reference")),
+    });
+  }
+  if (reduces) {
+    if (!reducedOnly) steps.balanced = seeded("basin-balancer", { ...base, ...wired("potential") });
+    const from = { model: "model", samples: reducedOnly ? "samples" : "balanced" };
+    steps.force = seeded("force-projector", from, vars && { variables: vars });
+    steps.reduced = seeded("potential-trainer", { ...from, ...wired("force") });
+    steps.reducedScore = seeded("evaluator", { ...from, potential: "reduced" });
+  }
+  const landscapes = reducedOnly
+    ? { potential: "reduced", force: "force" }
+    : wired("potential", ...(reduces ? ["reduced", "force"] : []));
+  const scores = reducedOnly
+    ? { score: "reducedScore" }
+    : wired("score", ...(reduces ? ["reducedScore"] : []));
+  steps.analysis = seeded("analyzer", { ...base, ...landscapes });
+  steps.report = {
+    stage: "reporter",
+    in: { model: "model", ...landscapes, ...scores, analysis: "analysis" },
+  };
+  return steps;
+}

@@ -1,0 +1,38 @@
+import { Count, decodeInput, Positive } from "@eprnet/stage";
+import * as Schema from "effect/Schema";
+import type { ModelOptions } from "../models.ts";
+
+/** What decides the result. Each is the flag of `eprnet landscape` of the same name. */
+export interface LandscapeSettings extends ModelOptions {
+  readonly vars?: readonly string[];
+  readonly reducedOnly?: boolean;
+  readonly method?: "network" | "grid";
+  readonly samples?: string;
+  readonly seed?: number;
+}
+
+const Values = Schema.optional(Schema.Record(Schema.String, Schema.Finite));
+
+const Options = Schema.Struct({
+  noise: Schema.optional(Positive),
+  set: Values,
+  freeze: Values,
+  initial: Values,
+  ignoreEvents: Schema.optional(Schema.Boolean),
+  volume: Schema.optional(Positive),
+  vars: Schema.optional(Schema.Array(Schema.String).check(Schema.isMinLength(1), Schema.isMaxLength(2))),
+  reducedOnly: Schema.optional(Schema.Boolean),
+  method: Schema.optional(Schema.Literals(["network", "grid"])),
+  samples: Schema.optional(Schema.String),
+  seed: Schema.optional(Schema.Int),
+  cache: Schema.optional(Schema.String),
+  out: Schema.optional(Schema.String),
+  threads: Schema.optional(Count),
+  memory: Schema.optional(Positive),
+  signal: Schema.optional(Schema.Unknown),
+  onProgress: Schema.optional(Schema.Unknown),
+});
+
+/** Throws BadInput for an option that is misspelt or mistyped, which would otherwise be ignored in silence. */
+export const checkOptions = (options: object): void =>
+  void decodeInput(Options, options, (path) => ({ file: ["options", ...path].join(".") }));

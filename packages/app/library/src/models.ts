@@ -1,0 +1,23 @@
+import type { ModelChoice } from "@eprnet/dynamics-registry";
+
+export { builtInNames, importModel, loadModel, trajectory } from "@eprnet/dynamics-registry";
+export { printModelFile } from "@eprnet/importers";
+
+type Values = Readonly<Record<string, number>>;
+
+/** Changes to a model. Each is the flag of the same name. */
+export interface ModelOptions {
+  readonly noise?: number;
+  readonly set?: Values;
+  readonly freeze?: Values;
+  readonly initial?: Values;
+  readonly ignoreEvents?: boolean;
+  readonly volume?: number;
+}
+
+/** The `with:` parameters of the dynamics-registry stage, which `loadModel` takes too. `model` stays as typed. */
+export function modelChoice(model: string, options: ModelOptions): ModelChoice {
+  const { noise, set: parameters, freeze, initial, ignoreEvents, volume } = options;
+  const given = Object.entries({ noise, parameters, freeze, initial, ignoreEvents, volume });
+  return { model, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
+}

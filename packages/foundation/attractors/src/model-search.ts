@@ -1,0 +1,131 @@
+import { createHash } from "node:crypto";
+import { equationsOf, type Model, ModelError, Space } from "@eprnet/dynamics";
+import { definedTest, singularitiesOf, validStates } from "@eprnet/dynamics/control";
+import { Random, rowOf } from "@eprnet/kernels";
+import { classify, findZero } from "./fixed-points.ts";
+import { type LimitSet, pointSet, reachOf } from "./limit-set.ts";
+import { AttractorSearch, type Tally } from "./search.ts";
+import { equationsField, type VectorField } from "./vector-field.ts";
+import { WalledField } from "./walled-field.ts";
+
+const STARTS = 128;
+/** Raised when the record's form changes, so that an older one is searched again. */
+const RECORD_VERSION = 1;
+
+/** A finished search as plain JSON, in the model's units. */
+interface SearchRecord {
+  readonly fingerprint: string;
+  readonly tally: Tally;
+  readonly turns?: readonly number[];
+  readonly sets: ReadonlyArray<
+    Pick<LimitSet, "kind" | "period" | "multipliers"> & { readonly points: readonly number[] }
+  >;
+}
+
+/** Covers all that the limit sets depend on. The noise counts, since a formula may name it. */
+const fingerprintOf = ({ variables, parameters, definitions, noise }: Model): string =>
+  createHash("sha256")
+    .update(
+      JSON.stringify([
+        RECORD_VERSION,
+        variables.map(({ name, drift, range, walls }) => [name, drift, range, walls]),
+        parameters,
+        definitions,
+        noise,
+      ]),
+    )
+    .digest("hex");
+
+/** A model's drift in some coordinates. It admits the proper side of every pole. */
+export function modelField(model: Model, space: Space, typical: Float64Array): VectorField {
+  const equations = equationsOf(model);
+  const { poles } = singularitiesOf(model);
+  const proper = poles.length > 0 ? definedTest(equations, poles) : undefined;
+  return equationsField(equations, space, typical, (point) => proper?.(space.toModel(point))[0] !== 0);
+}
+
+/** Each variable in units of its range. 0 stays 0 where the range holds it, so that tiny values keep their digits. */
+export const rangeSpace = ({ variables }: Model): Space =>
+  new Space(
+    variables,
+    variables.map(({ range: [low, high] }) => high - low),
+    variables.map(({ range: [low, high] }) => (low > high - low ? low : -high > high - low ? high : 0)),
+  );
+
+/** A limit set in the coordinates of a field, from its points in the model's units. */
+export function placedIn(
+  field: VectorField,
+  { kind, period, multipliers }: Omit<LimitSet, "points" | "reach">,
+  states: Float64Array,
+): LimitSet {
+  const points = field.space.fromModel(states);
+  if (kind !== "point")
+    return { kind, period, multipliers, points, reach: reachOf(kind, points, field.space.size) };
+  const walled = new WalledField(field);
+  // A state that presses on a wall is a zero only beyond it.
+  const pressed = walled.beyond(points);
+  const fixed = classify(walled, findZero(walled, pressed, 1e-3) ?? pressed);
+  return fixed ? pointSet({ ...fixed, point: points }) : { kind, points, reach: 5e-3 };
+}
+
+/** The model with a search on record, which `searchOf` then takes up in every stage. */
+export function withSearch(
+  model: Model,
+  { sets, tally, field }: Pick<AttractorSearch, "sets" | "tally" | "field">,
+): Model {
+  const record: SearchRecord = {
+    fingerprint: fingerprintOf(model),
+    tally,
+    turns: field.turns?.map((turn, axis) => turn * field.space.scale[axis]),
+    sets: sets.map(({ kind, period, multipliers, points }) => ({
+      kind,
+      period,
+      multipliers,
+      points: [...field.space.toModel(points)],
+    })),
+  };
+  return { ...model, attractorSearch: record };
+}
+
+function startsIn(model: Model, space: Space, random: Random): Float64Array {
+  try {
+    return space.fromModel(validStates(model, STARTS, random));
+  } catch (error) {
+    // It is for the sampler to refuse such a model: other stages may have samples to start from.
+    if (error instanceof ModelError) return new Float64Array();
+    throw error;
+  }
+}
+
+/** The search for a model's attractors: the one on record, or else a new one from starts all over its ranges. */
+export function searchOf(model: Model): AttractorSearch {
+  const [space, random] = [rangeSpace(model), new Random("attractors")];
+  let starts = startsIn(model, space, random);
+  const field = modelField(model, space, starts);
+  const record = model.attractorSearch as Partial<SearchRecord> | undefined;
+  if (record?.fingerprint === fingerprintOf(model)) {
+    const sets = record.sets!.map((set) => placedIn(field, set, Float64Array.from(set.points)));
+    const search = new AttractorSearch(
+      { ...field, turns: record.turns?.map((turn, axis) => turn / space.scale[axis]) },
+      sets,
+    );
+    Object.assign(search.tally, record.tally);
+    return search;
+  }
+
+  const search = new AttractorSearch(field);
+  const initial = Float64Array.from(model.variables, (variable) => variable.initial ?? NaN);
+  if (initial.every(Number.isFinite)) search.from(space.clamp(space.fromModel(initial)));
+  if (starts.length === 0) return search;
+  let next = 0;
+  search.scatter(() => {
+    for (let tries = 0; ; tries++) {
+      if (next === STARTS) [starts, next] = [startsIn(model, space, random), 0];
+      const start = rowOf(starts, space.size, next++);
+      if (field.admits(start) || tries > STARTS) return start;
+    }
+  }, STARTS);
+  // What goes on from here has a budget of its own, as it would from a record.
+  search.integrator.work = 0;
+  return search;
+}

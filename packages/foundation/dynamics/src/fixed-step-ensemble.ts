@@ -1,0 +1,40 @@
+import { Ensemble, type EnsembleOptions } from "./ensemble.ts";
+import { BLOCK, defineAdvance, type Scheme } from "./step-kernel.ts";
+import { rateProbe, settleFixed } from "./time-step.ts";
+
+/** Trajectories that all take the same explicit steps. */
+export class FixedStepEnsemble extends Ensemble {
+  readonly cost = 1;
+  private readonly scheme: Scheme;
+
+  constructor(options: EnsembleOptions & { readonly scheme: Scheme }) {
+    const { model, scheme } = options;
+    super(options, (kernel, count) => defineAdvance(kernel, model, scheme, Math.ceil(count / BLOCK)));
+    this.scheme = scheme;
+  }
+
+  protected position(trajectory: number, axis: number): number {
+    const lane = trajectory % BLOCK;
+    return (trajectory - lane) * this.model.variables.length + axis * BLOCK + lane;
+  }
+
+  place(states: Float64Array): void {
+    const dimension = this.model.variables.length;
+    // Spare lanes copy real trajectories, since arithmetic on arbitrary values can be slow.
+    for (let trajectory = 0; trajectory < this.layout.tasks * BLOCK; trajectory++) {
+      for (let axis = 0; axis < dimension; axis++) {
+        this.memory[this.position(trajectory, axis)] = states[(trajectory % this.count) * dimension + axis];
+      }
+    }
+  }
+
+  advance(steps: number, timeStep: number, noise: number): void {
+    this.settings[0] = timeStep;
+    this.settings[1] = Math.sqrt(2 * noise * timeStep);
+    this.team.run("advance", this.layout.tasks, steps);
+  }
+
+  settle(noise: number, rates = rateProbe(this.model)): number {
+    return settleFixed(this, this.scheme, noise, rates);
+  }
+}

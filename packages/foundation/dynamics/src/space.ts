@@ -1,0 +1,68 @@
+import { columnMoments } from "@eprnet/kernels";
+import { type Interval, type Variable, wallsOf } from "./model.ts";
+
+/** Coordinates (x − centre)/scale, in which no tolerance depends on units. */
+export class Space {
+  readonly size: number;
+  readonly names: readonly string[];
+  readonly walls: readonly Interval[];
+
+  constructor(
+    readonly variables: readonly Variable[],
+    readonly scale: readonly number[],
+    private readonly centre: readonly number[] = scale.map(() => 0),
+  ) {
+    this.size = variables.length;
+    this.names = variables.map(({ name }) => name);
+    this.walls = variables.map((variable, axis) => {
+      const [low, high] = wallsOf(variable).map((wall) => (wall - centre[axis]) / scale[axis]);
+      return [low, high];
+    });
+  }
+
+  /** In which some samples have mean 0 and deviation 1. */
+  static standardising(variables: readonly Variable[], samples: Float64Array): Space {
+    const { mean, deviation } = columnMoments(samples, variables.length);
+    const scale = variables.map(({ range: [low, high] }, axis) =>
+      deviation[axis] > 1e-12 * (high - low) ? deviation[axis] : high - low,
+    );
+    return new Space(variables, scale, mean);
+  }
+
+  fromModel(points: Float64Array): Float64Array {
+    return points.map((value, at) => (value - this.centre[at % this.size]) / this.scale[at % this.size]);
+  }
+
+  /** Rounding never puts a point beyond a wall, where the drift may be undefined. */
+  toModel(
+    points: ArrayLike<number>,
+    converted: Float64Array = new Float64Array(points.length),
+  ): Float64Array {
+    const { size, centre, scale, walls, variables } = this;
+    for (let at = 0; at < points.length; at++) {
+      const axis = at % size;
+      if (points[at] <= walls[axis][0]) converted[at] = variables[axis].range[0];
+      else if (points[at] >= walls[axis][1]) converted[at] = variables[axis].range[1];
+      else converted[at] = centre[axis] + scale[axis] * points[at];
+    }
+    return converted;
+  }
+
+  /** The nearest points within the walls. */
+  clamp(points: Float64Array): Float64Array {
+    const { size, walls } = this;
+    return points.map((value, at) => Math.min(walls[at % size][1], Math.max(walls[at % size][0], value)));
+  }
+
+  /** Whether a point lies within the ranges, or within four scales of the centre. */
+  holds(point: Float64Array): boolean {
+    return this.toModel(point).every((value, axis) => {
+      const [low, high] = this.variables[axis].range;
+      return (value >= low && value <= high) || Math.abs(point[axis]) < 4;
+    });
+  }
+
+  position(point: Float64Array): Record<string, number> {
+    return Object.fromEntries(Array.from(this.toModel(point), (value, axis) => [this.names[axis], value]));
+  }
+}

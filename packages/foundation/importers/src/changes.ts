@@ -1,0 +1,133 @@
+import { ModelError } from "@eprnet/dynamics";
+import { constant, FormulaError, printFormula, suggest } from "@eprnet/expressions";
+import { BadParameter } from "@eprnet/stage";
+import { UnreadableFile } from "@eprnet/tables";
+
+import {
+  dependents,
+  type Draft,
+  draftEquations,
+  listed,
+  namesOf,
+  noted,
+  spelling,
+  without,
+  withoutVariables,
+} from "./draft.ts";
+import { withOwnRates } from "./network/hill-rates.ts";
+import { settleEvents, settleObstacles } from "./obstacles.ts";
+import type { Source } from "./source.ts";
+import { startingValues } from "./starting-values.ts";
+
+type Values = Readonly<Record<string, number>>;
+
+/** What a user may change in a model as it is read. */
+export interface Changes {
+  readonly parameters?: Values;
+  readonly freeze?: Values;
+  readonly initial?: Values;
+  readonly ignoreEvents?: boolean;
+}
+
+/** The user's values for names, spelt as in the file. Throws BadParameter for a name that cannot take one. */
+function givenValues(
+  { draft, starts, obstacles, lines }: Source,
+  changes: Changes,
+): Record<"parameters" | "freeze" | "initial", Map<string, number>> {
+  const variables = draft.variables.map(({ name }) => name);
+  const declared = [...(starts?.keys() ?? []), ...(obstacles?.keys() ?? [])].filter((name) =>
+    lines?.has(name),
+  );
+  const all = [...new Set([...namesOf(draft), ...declared])];
+  const moving =
+    Object.keys({ ...changes.parameters, ...changes.initial }).length > 0
+      ? dependents(draft.definitions, variables)
+      : new Map<string, string>();
+  const check = (key: "parameters" | "freeze" | "initial", valid: readonly string[]): Map<string, number> =>
+    new Map(
+      Object.entries(changes[key] ?? {}).map(([typed, value]) => {
+        const name = spelling(draft, typed, all);
+        if (valid.includes(name)) return [name, value];
+        const hint =
+          key === "parameters" && moving.has(name)
+            ? " It changes with time: --freeze holds it fixed, and --initial sets where a variable starts."
+            : suggest(name, valid);
+        const message = `The model has no ${key === "parameters" ? "parameter" : "variable"} "${name}".${hint}`;
+        throw new BadParameter({ path: [key, typed], message });
+      }),
+    );
+  return {
+    parameters: check(
+      "parameters",
+      all.filter((name) => !moving.has(name)),
+    ),
+    freeze: check("freeze", all),
+    initial: check("initial", [...variables, ...declared.filter((name) => moving.has(name))]),
+  };
+}
+
+function withStartingValues(draft: Draft, source: Source, given: ReadonlyMap<string, number>): Draft {
+  const valueOf = startingValues(source, given);
+  const known = new Set(namesOf(draft));
+  const constants = [...(source.starts?.keys() ?? [])]
+    .filter((name) => !known.has(name) && !source.obstacles?.has(name))
+    .map((name) => [name, valueOf(name)] as const);
+  const unusual = constants.filter(([, value]) => !Number.isFinite(value));
+  return {
+    ...draft,
+    parameters: { ...draft.parameters, ...without(Object.fromEntries(constants), new Map(unusual)) },
+    definitions: {
+      ...draft.definitions,
+      ...Object.fromEntries(unusual.map(([name, value]) => [name, printFormula(constant(value))])),
+    },
+    variables: draft.variables.map((variable) => {
+      const { name } = variable;
+      if (!given.has(name) && !source.starts?.has(name)) return variable;
+      if (Number.isFinite(valueOf(name))) return { ...variable, initial: valueOf(name) };
+      throw new UnreadableFile(
+        `The starting value of "${name}" is ${valueOf(name)}.`,
+        source.lines?.get(name),
+      );
+    }),
+  };
+}
+
+function changed(source: Source, changes: Changes): Draft {
+  const { parameters, freeze, initial } = givenValues(source, changes);
+  const fixed = new Map([...parameters, ...freeze]);
+  for (const [name, rate] of source.rates ?? []) if (freeze.has(name)) fixed.set(rate, 0);
+  let draft = settleEvents(source.draft, source.events ?? [], changes.ignoreEvents ?? false);
+  draft = {
+    ...withoutVariables(draft, fixed),
+    parameters: { ...draft.parameters, ...Object.fromEntries(fixed) },
+    definitions: without(draft.definitions, fixed),
+  };
+  if (freeze.size > 0) {
+    if (draft.variables.length === 0)
+      throw new BadParameter({ path: ["freeze"], message: "With these held fixed, no variable is left." });
+    const values = listed(
+      [...freeze].map(([name, value]) => `${name} = ${value}`),
+      Infinity,
+    );
+    // The exact potential was that of the whole system.
+    draft = noted({ ...draft, potential: undefined }, `Held fixed: ${values}.`);
+  }
+  draft = withStartingValues(draft, source, new Map([...initial, ...fixed]));
+  return settleObstacles(draft, new Map([...(source.obstacles ?? [])].filter(([name]) => !fixed.has(name))));
+}
+
+/** Applies the user's changes. Throws BadParameter or UnreadableFile. */
+export function applyChanges(read: Source, changes: Changes): Draft {
+  const source = withOwnRates(read, changes.parameters ?? {});
+  try {
+    const draft = changed(source, changes);
+    // A model file was checked as it was read, with finer places.
+    if (source.lines) draftEquations(draft);
+    return draft;
+  } catch (error) {
+    if (error instanceof FormulaError) throw new UnreadableFile(error.message);
+    if (error instanceof ModelError)
+      throw new UnreadableFile(error.message, source.lines?.get(String(error.path[1])));
+    throw error;
+  }
+}

@@ -1,0 +1,116 @@
+// Distances and polylines among point sets.
+import { dot } from "./arrays.ts";
+
+export const rowOf = (points: Float64Array, size: number, row: number): Float64Array =>
+  points.subarray(row * size, (row + 1) * size);
+
+export const rowsOf = (points: Float64Array, size: number): Float64Array[] =>
+  Array.from({ length: points.length / size }, (_, row) => rowOf(points, size, row));
+
+export const norm = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+
+/** a + factor·b */
+export function along(a: Float64Array, factor: number, b: ArrayLike<number>): Float64Array {
+  const moved = new Float64Array(a.length);
+  for (let at = 0; at < a.length; at++) moved[at] = a[at] + factor * b[at];
+  return moved;
+}
+
+/** The row of `cloud` that is nearest to a point. The distance is infinite for a point of NaN. */
+export function nearest(cloud: Float64Array, point: Float64Array): { row: number; distance: number } {
+  const size = point.length;
+  let [best, least] = [0, Infinity];
+  for (let start = 0; start < cloud.length; start += size) {
+    let squared = 0;
+    for (let axis = 0; axis < size && squared < least; axis++)
+      squared += (cloud[start + axis] - point[axis]) ** 2;
+    if (squared < least) [best, least] = [start / size, squared];
+  }
+  return { row: best, distance: Math.sqrt(least) };
+}
+
+export const distance = (cloud: Float64Array, point: Float64Array): number => nearest(cloud, point).distance;
+
+/** The two points, one from each cloud, that are closest. */
+export function closestPair(a: Float64Array, b: Float64Array, size: number): [Float64Array, Float64Array] {
+  const start = leastBy(rowsOf(a, size), (point) => distance(b, point));
+  return [start, rowOf(b, size, nearest(b, start).row)];
+}
+
+/** The first item of least cost, counting NaN as infinite. */
+export function leastBy<Item>(items: readonly Item[], cost: (item: Item, at: number) => number): Item {
+  let [best, least] = [items[0], Infinity];
+  items.forEach((item, at) => {
+    const value = cost(item, at);
+    if (value < least) [best, least] = [item, value];
+  });
+  return best;
+}
+
+/** The lowest and the highest value of each coordinate. */
+export function boundsOf(points: Float64Array, size: number): { low: Float64Array; high: Float64Array } {
+  const [low, high] = [Infinity, -Infinity].map((bound) => new Float64Array(size).fill(bound));
+  for (let start = 0; start < points.length; start += size) {
+    for (let axis = 0; axis < size; axis++) {
+      if (points[start + axis] < low[axis]) low[axis] = points[start + axis];
+      if (points[start + axis] > high[axis]) high[axis] = points[start + axis];
+    }
+  }
+  return { low, high };
+}
+
+/** The greatest magnitude of each coordinate. */
+export function peaksOf(points: Float64Array, size: number): Float64Array {
+  const { low, high } = boundsOf(points, size);
+  return high.map((top, axis) => Math.max(top, -low[axis]));
+}
+
+/** The diagonal of the box around some points. */
+export function diameter(points: Float64Array, size: number): number {
+  const { low, high } = boundsOf(points, size);
+  return distance(low, high);
+}
+
+/** The length of a polyline up to each of its nodes. */
+export function arcLengths(points: Float64Array, size: number): Float64Array {
+  const lengths = new Float64Array(points.length / size);
+  for (let row = 1; row < lengths.length; row++) {
+    let squared = 0;
+    for (let at = row * size; at < (row + 1) * size; at++) squared += (points[at] - points[at - size]) ** 2;
+    lengths[row] = lengths[row - 1] + Math.sqrt(squared);
+  }
+  return lengths;
+}
+
+/** The same polyline in segments of equal length. */
+export function resample(points: Float64Array, size: number, segments: number): Float64Array {
+  const lengths = arcLengths(points, size);
+  const even = new Float64Array((segments + 1) * size);
+  for (let node = 0, row = 0; node <= segments; node++) {
+    const wanted = (lengths[lengths.length - 1] * node) / segments;
+    while (row < lengths.length - 2 && lengths[row + 1] < wanted) row++;
+    const share = (wanted - lengths[row]) / (lengths[row + 1] - lengths[row]) || 0;
+    for (let axis = 0, at = row * size; axis < size; axis++, at++)
+      even[node * size + axis] = points[at] + Math.min(1, share) * (points[at + size] - points[at]);
+  }
+  return even;
+}
+
+export function reversed(points: Float64Array, size: number): Float64Array {
+  return points.map((_, at) => points[points.length - size - at + 2 * (at % size)]);
+}
+
+/** Pairs of sites worth joining: a shortest spanning tree, and each site with its two nearest. */
+export function neighbourPairs(count: number, gap: (a: number, b: number) => number): [number, number][] {
+  const sites = Array.from({ length: count }, (_, site) => site);
+  const pairs = sites
+    .flatMap((a) => sites.slice(a + 1).map((b) => ({ a, b, length: gap(a, b) })))
+    .sort((left, right) => left.length - right.length);
+  let group = sites;
+  const seen = sites.map(() => 0);
+  return pairs.flatMap(({ a, b }): [number, number][] => {
+    const [kept, merged] = [group[a], group[b]];
+    group = group.map((name) => (name === merged ? kept : name));
+    return Math.min(seen[a]++, seen[b]++) < 2 || kept !== merged ? [[a, b]] : [];
+  });
+}

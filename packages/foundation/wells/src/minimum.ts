@@ -1,0 +1,54 @@
+import { type Interval, type Variable, wallsOf } from "@eprnet/dynamics";
+import { columnMoments, quantile, range, takeColumns, takeRows } from "@eprnet/kernels";
+import { compilePotential, covered, type Potential } from "@eprnet/potentials";
+import { descend } from "./descend.ts";
+
+const STARTS = 32;
+const ITERATIONS = 200;
+
+/** The box around some points, a little widened, but never beyond a wall. */
+export function boundingBox(
+  points: Float64Array,
+  variables: readonly Variable[],
+  margin: number,
+): Interval[] {
+  return variables.map((variable, axis) => {
+    const column = takeColumns(points, variables.length, [axis]);
+    const [low, high] = [quantile(column, 0), quantile(column, 1)];
+    const [floor, ceiling] = wallsOf(variable);
+    return [Math.max(floor, low - margin * (high - low)), Math.min(ceiling, high + margin * (high - low))];
+  });
+}
+
+/** Shifts a potential so that its least value, in the region that the samples cover, is 0. */
+export function withMinimumAtZero(
+  potential: Potential,
+  samples: Float64Array,
+  variables: readonly Variable[],
+): Potential {
+  const size = variables.length;
+  const unbounded = compilePotential(potential);
+  // Outside its covered region a network may fall to anything.
+  const evaluate: typeof unbounded = (points) => {
+    const { value, gradient } = unbounded(points);
+    const flags = covered(potential, points);
+    return { value: value.map((height, row) => (flags[row] ? height : Number.MAX_VALUE)), gradient };
+  };
+  const { value } = evaluate(samples);
+  const order = range(value.length).sort((a, b) => value[a] - value[b]);
+  // Ranks spread by a power law, so that wells other than the one with the lowest sample get a start.
+  const starts = takeRows(
+    samples,
+    size,
+    range(STARTS).map((start) => order[Math.floor(0.5 * order.length * (start / STARTS) ** 3)]),
+  );
+  const lows = descend(
+    evaluate,
+    starts,
+    boundingBox(samples, variables, 0.02),
+    columnMoments(samples, size).deviation,
+    potential.noise,
+    ITERATIONS,
+  );
+  return { ...potential, offset: potential.offset + quantile(lows.value, 0) };
+}

@@ -1,0 +1,52 @@
+import { findFixedPoints, type FixedPoint, type LimitSet, type VectorField } from "@eprnet/attractors";
+import type { Space } from "@eprnet/dynamics";
+import {
+  along,
+  closestPair,
+  concatenate,
+  distance,
+  leastBy,
+  neighbourPairs,
+  resample,
+  thinRows,
+} from "@eprnet/kernels";
+import type { RankedStates } from "./ranking.ts";
+
+const MOST_JOINED = 16;
+
+/** Adds to `known` the fixed points on the lines between neighbouring attractors, near which saddles tend to lie. */
+export function fixedPointsBetween(
+  field: VectorField,
+  attractors: readonly LimitSet[],
+  known: readonly FixedPoint[],
+): FixedPoint[] {
+  const { size } = field.space;
+  const ends = (a: number, b: number): [Float64Array, Float64Array] =>
+    closestPair(thinRows(attractors[a].points, size, 64), thinRows(attractors[b].points, size, 64), size);
+  const pairs = neighbourPairs(Math.min(attractors.length, MOST_JOINED), (a, b) => distance(...ends(a, b)));
+  return findFixedPoints(
+    field,
+    concatenate(pairs.map(([a, b]) => resample(concatenate(ends(a, b)), size, 8))),
+    known,
+  );
+}
+
+/** For each saddle of index 1, the attractors that its two sides flow to; nothing for other indices. */
+export function connectionsOf(
+  space: Space,
+  { attractors, basinsOf }: RankedStates,
+  saddles: readonly FixedPoint[],
+): number[][] {
+  const simple = saddles.filter(({ index }) => index === 1);
+  const sides = simple.flatMap(({ point, direction }) => {
+    const gaps = attractors.map(({ points }) => distance(points, point));
+    const step = 0.02 * (leastBy(gaps, (gap) => gap) ?? 1);
+    return [along(point, step, direction), along(point, -step, direction)];
+  });
+  const labels = basinsOf(space.toModel(concatenate(sides)));
+  return saddles.map((saddle) => {
+    const at = simple.indexOf(saddle);
+    const ends = at < 0 ? [] : [labels[2 * at], labels[2 * at + 1]];
+    return [...new Set(ends)].filter((label) => label >= 0).sort((a, b) => a - b);
+  });
+}

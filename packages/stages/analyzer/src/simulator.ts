@@ -1,0 +1,41 @@
+import type { Stepper } from "@eprnet/attractors";
+import {
+  chooseMethod,
+  type Ensemble,
+  type Model,
+  openEnsemble,
+  type SampleSet,
+  type Space,
+} from "@eprnet/dynamics";
+import { oneThread, type Random, repeatedTo, thinRows } from "@eprnet/kernels";
+
+export const BATCH = 128;
+
+/** One ensemble, stepped as the samples were, and used again for every batch of starts. */
+export class Simulator implements Stepper {
+  readonly ensemble: Ensemble;
+  readonly timeStep: number;
+
+  constructor(
+    readonly model: Model,
+    readonly space: Space,
+    { points, simulation }: SampleSet,
+    random: Random,
+  ) {
+    const start = repeatedTo(thinRows(points, space.size, BATCH), BATCH * space.size);
+    const method =
+      (simulation?.scheme ?? chooseMethod(model, start)) === "controlled" ? "controlled" : "heun";
+    this.ensemble = openEnsemble(method, { model, start, random, threads: oneThread });
+    this.timeStep = simulation?.timeStep ?? this.ensemble.settle(model.noise);
+  }
+
+  /** Where points of the space are after some steps. A trajectory that blows up gives a row of NaN. */
+  advance(points: Float64Array, steps: number): Float64Array {
+    const { ensemble, space, timeStep, model } = this;
+    return space.fromModel(ensemble.propagate(space.toModel(points), steps, timeStep, model.noise));
+  }
+
+  close(): void {
+    this.ensemble.close();
+  }
+}

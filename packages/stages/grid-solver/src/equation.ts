@@ -1,0 +1,27 @@
+import { equationsOf, type Field, fieldOf, type Interval, type Model, wallsOf } from "@eprnet/dynamics";
+import { definedTest, singularitiesOf } from "@eprnet/dynamics/control";
+
+/** What the solver needs of a model. It never sees the exact potential. */
+export interface FokkerPlanck {
+  readonly field: Field;
+  readonly noise: number;
+  readonly ranges: readonly Interval[];
+  /** Infinite where a variable has no wall. */
+  readonly walls: readonly Interval[];
+  /** For each point, whether the drift and the noise have finite values there, on the proper side of every pole. */
+  readonly isDefined: (points: Float64Array) => Uint8Array;
+  /** U is wanted up to this many D. */
+  readonly height: number;
+}
+
+export function fokkerPlanckOf(model: Model, height: number): FokkerPlanck {
+  const poles = singularitiesOf(model).poles.filter(({ certain }) => certain);
+  return {
+    field: fieldOf(equationsOf(model)),
+    noise: model.noise,
+    ranges: model.variables.map(({ range }) => range),
+    walls: model.variables.map(wallsOf),
+    isDefined: definedTest(equationsOf(model), poles),
+    height,
+  };
+}
