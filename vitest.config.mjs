@@ -1,6 +1,9 @@
 import { defineConfig } from "vitest/config";
 import { vitePlugin } from "./tools/embed.mjs";
 
+// nx sets this, and beside NO_COLOR it makes every command that a test starts print a warning.
+delete process.env.FORCE_COLOR;
+
 export default defineConfig({
   plugins: [vitePlugin],
   test: {
