@@ -10,6 +10,7 @@ import {
   reflectInside,
   simulate,
 } from "@eprnet/dynamics";
+import { searchOf } from "@eprnet/attractors";
 import { loadModel } from "@eprnet/dynamics-registry";
 import {
   boundsOf,
@@ -25,6 +26,8 @@ import { solveOde } from "@eprnet/ode";
 import { type Benchmark, figure, median, option, scratchFolder } from "../harness.ts";
 
 const MOST_VARIABLES = 100;
+/** A range at most this many times too wide is not looked into further. */
+const AMPLE = 50;
 
 /** The last half of a long solution from the file's own start, found without the search for attractors. */
 function ownTail(model: Model): Float64Array {
@@ -44,20 +47,18 @@ function ownTail(model: Model): Float64Array {
   return concatenate(path.slice(status === "finished" ? -1 : path.length >> 1));
 }
 
-/**
- * The widest range, over what that one attractor and the noise about it explain. Other attractors are left out,
- * which can only make the figure larger. Noise is simulated only where the attractor alone explains too little.
- */
-function excessOf(model: Model): number {
+/** The widest range, over the extent of some states of attractors and the spread of the noise about them. */
+function excessOver(model: Model, states: Float64Array): number {
   const { variables, noise } = model;
   const size = variables.length;
-  const tail = ownTail(model);
-  const { low, high } = boundsOf(tail, size);
-  const explained = variables.map(({ walls }, axis) => high[axis] - (walls === "none" ? low[axis] : 0));
+  const { low, high } = boundsOf(states, size);
+  const explained = variables.map(({ walls }, axis) =>
+    Math.abs(high[axis] - (walls === "none" ? low[axis] : 0)),
+  );
   const excess = (): number =>
-    Math.max(...variables.map(({ range }, axis) => (range[1] - range[0]) / Math.abs(explained[axis])));
-  if (excess() < 30) return excess();
-  const start = reflectInside(variables, repeatedTo(thinRows(tail, size, 32), 32 * size));
+    Math.max(...variables.map(({ range }, axis) => (range[1] - range[0]) / explained[axis]));
+  if (excess() < AMPLE) return excess();
+  const start = reflectInside(variables, repeatedTo(thinRows(states, size, 32), 32 * size));
   const scheme = size > 30 ? "heun" : chooseMethod(model, start);
   const { points } = simulate({
     model,
@@ -71,9 +72,19 @@ function excessOf(model: Model): number {
   });
   explained.forEach((width, axis) => {
     const column = takeColumns(points, size, [axis]);
-    explained[axis] = Math.abs(width) + (quantile(column, 0.95) - quantile(column, 0.05) || 0);
+    explained[axis] = width + (quantile(column, 0.95) - quantile(column, 0.05) || 0);
   });
   return excess();
+}
+
+/** The file's own attractor explains most ranges. Only where it does not are those of the search added. */
+function excessOf(model: Model, file: string): number {
+  const own = ownTail(model);
+  const alone = excessOver(model, own);
+  if (alone < AMPLE) return alone;
+  const { sets, field } = searchOf(loadModel({ model: file }));
+  const others = sets.map(({ points }) => field.space.toModel(thinRows(points, field.space.size, 16)));
+  return Math.min(alone, excessOver(model, concatenate([thinRows(own, field.space.size, 8), ...others])));
 }
 
 export default {
@@ -105,7 +116,7 @@ export default {
       }
       writeFileSync(converted, stdout);
       const size = stdout.match(/^ {4}drift:/gm)!.length;
-      const excess = size > MOST_VARIABLES ? NaN : excessOf(loadModel({ model: converted }));
+      const excess = size > MOST_VARIABLES ? NaN : excessOf(loadModel({ model: converted }), file);
       const codes = [...stderr.matchAll(/^warning \((.*?)\)/gm)].map(([, code]) => code);
       console.log(
         `  ${basename(file).padEnd(24)} ${size} variables, ${seconds.toFixed(1)} s, widest range × ${excess.toPrecision(2)} ${codes.join(" ")}`,

@@ -6,5 +6,6 @@ export {
   reportKind as report,
   samplesKind as samples,
   scoreKind as score,
+  weightedKind as weightedSamples,
 } from "@eprnet/stage";
 export { analysisKind as analysis } from "@eprnet/stage/kinds/analysis";

@@ -11,3 +11,4 @@ export { potentialTrainer } from "@eprnet/potential-trainer";
 export { reporter, comparisonReporter } from "@eprnet/reporter";
 export { sampleLoader } from "@eprnet/sample-loader";
 export { sampler } from "@eprnet/sampler";
+export { weightedEnsemble } from "@eprnet/weighted-ensemble";

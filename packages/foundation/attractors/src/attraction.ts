@@ -67,8 +67,8 @@ export function areJoined(
 export const familyAround = (integrator: Integrator, orbit: Orbit): "centre" | "continuum" =>
   fixedPointNear(integrator, orbit.moments().mean)?.circling ? "centre" : "continuum";
 
-/** Whether volumes stay the same along the last steps of an orbit: ∫ ∇·F dt is small, and its parts cancel. */
-function keepsVolume(integrator: Integrator, orbit: Orbit): boolean {
+/** ∫ ∇·F dt along the last steps of an orbit, which is ln of the change of volumes, and the integral of |∇·F|. */
+function volumeChange(integrator: Integrator, orbit: Orbit): { net: number; gross: number } {
   const { size, times, length } = orbit;
   const matrix = new Float64Array(size * size);
   let [net, gross] = [0, 0];
@@ -79,7 +79,7 @@ function keepsVolume(integrator: Integrator, orbit: Orbit): boolean {
     const change = (divergence * (times[row + 1] - times[row - 1])) / 2;
     [net, gross] = [net + change, gross + Math.abs(change)];
   }
-  return Math.abs(net) < Math.min(3, 0.1 * gross + 1e-6);
+  return { net, gross };
 }
 
 /**
@@ -92,7 +92,8 @@ export function testWandering(
   set: LimitSet,
 ): "aperiodic" | "centre" | undefined {
   const { field, space } = integrator;
-  if (keepsVolume(integrator, orbit)) return "centre";
+  const { net, gross } = volumeChange(integrator, orbit);
+  if (net > -0.1 * gross - 1e-6) return Math.abs(net) < 3 ? "centre" : undefined;
   const centre = orbit.moments().mean;
   // A step aside changes any conserved quantity.
   const [random, { low, high }] = [new Random("aside"), orbit.bounds()];

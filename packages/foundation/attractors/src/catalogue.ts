@@ -38,9 +38,9 @@ export class Catalogue {
       const neighbour = rowOf(set.points, space.size, nearest(set.points, state).row);
       if (distance(neighbour, state) < set.reach) return true;
       // A continuum may have no end, so only its states in the region of interest are kept.
-      if (!space.holds(state)) return true;
-      if (!areJoined(this.integrator, neighbour, state, 3)) return false;
-      this.sets[label] = widened(set, state, space.size);
+      const inside = space.holds(state);
+      if (inside && !areJoined(this.integrator, neighbour, state, 3)) return false;
+      this.sets[label] = inside ? widened(set, state, space.size) : { ...set, endless: true };
       return true;
     });
   }

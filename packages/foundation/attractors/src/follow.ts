@@ -15,6 +15,7 @@ const FOREVER = 1e30;
 const AT_REST = 1e-3;
 /** A return to within this share of the spans is worth shooting from. */
 const NEAR_RETURN = 0.1;
+const HALTED = 1e12;
 const MOST_PUSHES = 6;
 /** A trajectory wanders when every variable has swung this often, over the same values as before. */
 const SWINGS = 16;
@@ -190,6 +191,9 @@ export function follow(integrator: Integrator, start: Float64Array, lookout: Loo
     const rises = orbit.rises(high.map((top) => Math.max(1e-6, top / 100)));
     revive = Array.from(rises, (count) => pushes > 0 || count > Number(!before));
     const fixed = zero && classify(integrator, zero);
+    // Rounding can halt a runaway once it is large enough, but not in a state that attracts.
+    const halted = fixed?.neutral ? [...state.keys()].filter((axis) => Math.abs(state[axis]) > HALTED) : [];
+    if (halted.length > 0) return end({ kind: "runaway", axes: halted });
     if (fixed?.index === 0) {
       state = tail = fixed.point;
       return end({ kind: "rest", fixed });

@@ -29,6 +29,8 @@ export interface LimitSet {
   /** A trajectory that stays this near to the points belongs to it. */
   readonly reach: number;
   readonly fixed?: FixedPoint;
+  /** Whether a continuum reaches beyond the region of interest. */
+  readonly endless?: boolean;
   readonly period?: number;
   readonly multipliers?: readonly Multiplier[];
   /** Where the state moves: each variable's variance over time, and the speed over the set's diameter. */

@@ -36,6 +36,11 @@ const fingerprintOf = ({ variables, parameters, definitions, noise }: Model): st
     )
     .digest("hex");
 
+function recordOf(model: Model): SearchRecord | undefined {
+  const record = model.attractorSearch as SearchRecord | undefined;
+  return record?.fingerprint === fingerprintOf(model) ? record : undefined;
+}
+
 /** A model's drift in some coordinates. It admits the proper side of every pole. */
 export function modelField(model: Model, space: Space, typical: Float64Array): VectorField {
   const equations = equationsOf(model);
@@ -102,9 +107,9 @@ export function searchOf(model: Model): AttractorSearch {
   const [space, random] = [rangeSpace(model), new Random("attractors")];
   let starts = startsIn(model, space, random);
   const field = modelField(model, space, starts);
-  const record = model.attractorSearch as Partial<SearchRecord> | undefined;
-  if (record?.fingerprint === fingerprintOf(model)) {
-    const sets = record.sets!.map((set) => placedIn(field, set, Float64Array.from(set.points)));
+  const record = recordOf(model);
+  if (record) {
+    const sets = record.sets.map((set) => placedIn(field, set, Float64Array.from(set.points)));
     const search = new AttractorSearch(
       { ...field, turns: record.turns?.map((turn, axis) => turn / space.scale[axis]) },
       sets,
@@ -129,3 +134,6 @@ export function searchOf(model: Model): AttractorSearch {
   search.integrator.work = 0;
   return search;
 }
+
+/** The number of a model's limit sets, which from a record takes no compiling. */
+export const countLimitSets = (model: Model): number => (recordOf(model) ?? searchOf(model)).sets.length;

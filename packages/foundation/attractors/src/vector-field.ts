@@ -11,7 +11,7 @@ export interface VectorField {
   readonly rate: number;
   /** How closely its zeros can be located. */
   readonly tolerance: number;
-  /** The operations in one evaluation of the drift. */
+  /** The cost of one evaluation of the drift, in additions. */
   readonly terms: number;
   /** Whether a point lies where the field is meant to be used, as on the proper side of every pole. */
   readonly admits: (point: Float64Array) => boolean;
@@ -23,7 +23,7 @@ export interface VectorField {
 const LEARNED_STEP = 2e-3;
 const LEARNED_TERMS = 5000;
 /** WebAssembly allows a function 50,000 values, and a Jacobian has several for each term of the drift. */
-const MOST_DIFFERENTIATED = 8000;
+const MOST_DIFFERENTIATED = 12_000;
 
 function typicalRate(jacobian: Formulas, size: number, points: Float64Array): number {
   const sizes = rowsOf(jacobian(thinRows(points, size, 32)), size * size).map(norm);

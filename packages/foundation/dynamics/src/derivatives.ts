@@ -6,10 +6,14 @@ export function divergenceOf(components: readonly Expression[], variables: reado
   return sum(variables.map((name, axis) => differentiate([components[axis]], name)[0]));
 }
 
-/** The distinct operations in some formulas, to which the cost of evaluating them is proportional. */
+/** Functions that are polynomials in the kernel, and those that leave it for JavaScript, one lane at a time. */
+const costOf = (op: string): number =>
+  op === "pow" ? 30 : /^(exp|log|tanh)$/.test(op) ? 12 : /sin|cos|tan/.test(op) ? 50 : 1;
+
+/** The cost of evaluating some formulas, in additions. */
 export function termsIn(formulas: readonly Expression[]): number {
   let count = 0;
-  fold(formulas, (node) => (count += Number("args" in node)));
+  fold(formulas, (node) => (count += !("args" in node) ? 0 : costOf(node.op)));
   return count;
 }
 

@@ -19,14 +19,20 @@ export interface EnsembleOptions {
   readonly start: Float64Array;
   readonly random: Random;
   readonly threads: Threads;
+  /** Adds tasks of the caller's own to the kernel, for methods that split and merge trajectories. */
+  readonly extend?: (kernel: Kernel, layout: EnsembleLayout) => void;
 }
 
 /** Where a stepper's kernel keeps its data. It defines the task `advance`, with a random stream for each index. */
 export interface EnsembleLayout {
   readonly tasks: number;
+  /** The trajectories of each task. */
+  readonly lanes: number;
   readonly states: number;
   /** The f64 values at `states` for each task. */
   readonly length: number;
+  /** The bytes from one field of a trajectory to the next. The variables come first, and then what the stepper carries. */
+  readonly stride: number;
   readonly streams: number;
   /** Two f64 values. */
   readonly settings: number;
@@ -40,19 +46,20 @@ export abstract class Ensemble {
   readonly streams: Int32Array;
   /** What a step counts for in a budget of plain steps. */
   abstract readonly cost: number;
+  readonly team: Team;
   protected readonly layout: EnsembleLayout;
-  protected readonly team: Team;
   protected readonly memory: Float64Array;
   protected readonly settings: Float64Array;
 
   protected constructor(
-    { model, start, random, threads }: EnsembleOptions,
+    { model, start, random, threads, extend }: EnsembleOptions,
     define: (kernel: Kernel, count: number) => EnsembleLayout,
   ) {
     this.model = model;
     this.count = start.length / model.variables.length;
     const kernel = new Kernel(threads);
     this.layout = define(kernel, this.count);
+    extend?.(kernel, this.layout);
     const { tasks, states, length, streams, settings } = this.layout;
     this.team = kernel.start();
     this.memory = this.team.doubles(states, tasks * length);
@@ -103,6 +110,16 @@ export abstract class Ensemble {
       batch.set(this.states().subarray(0, batch.length));
     }
     return moved;
+  }
+
+  /** The address of a trajectory's first field in the kernel. */
+  addressOf(trajectory: number): number {
+    return this.layout.states + 8 * this.position(trajectory, 0);
+  }
+
+  /** Every array that a checkpoint must keep. */
+  arrays(): Array<Float64Array | Int32Array> {
+    return [this.memory, this.settings, this.streams];
   }
 
   close(): void {

@@ -1,6 +1,6 @@
 import { Ensemble, type EnsembleOptions } from "./ensemble.ts";
 import { BLOCK, defineAdvance, type Scheme } from "./step-kernel.ts";
-import { rateProbe, settleFixed } from "./time-step.ts";
+import { rateProbeOf, settleFixed } from "./time-step.ts";
 
 /** Trajectories that all take the same explicit steps. */
 export class FixedStepEnsemble extends Ensemble {
@@ -34,7 +34,7 @@ export class FixedStepEnsemble extends Ensemble {
     this.team.run("advance", this.layout.tasks, steps);
   }
 
-  settle(noise: number, rates = rateProbe(this.model)): number {
+  settle(noise: number, rates = rateProbeOf(this.model)): number {
     return settleFixed(this, this.scheme, noise, rates);
   }
 }

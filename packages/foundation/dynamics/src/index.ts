@@ -1,11 +1,17 @@
 export { compileDrift, compileJacobian, termsIn } from "./derivatives.ts";
-export { type Ensemble, survivors, uniformStates } from "./ensemble.ts";
+export {
+  type Ensemble,
+  survivors,
+  uniformStates,
+  type EnsembleLayout,
+  type EnsembleOptions,
+} from "./ensemble.ts";
 export { type Equations, equationsOf, ModelError } from "./equations.ts";
 export * from "./field.ts";
 export * from "./model.ts";
-export { haveMixed, type SampleSet, type Simulation } from "./samples.ts";
+export { haveMixed, type SampleSet, type Simulation, type WeightedSamples } from "./samples.ts";
 export { simulate } from "./simulate.ts";
-export { type RateProbe, rateProbe } from "./time-step.ts";
+export { type RateProbe, rateProbe, rateProbeOf } from "./time-step.ts";
 export { Space } from "./space.ts";
 export type { Scheme } from "./step-kernel.ts";
 export * from "./metric.ts";

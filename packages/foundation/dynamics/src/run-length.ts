@@ -14,35 +14,49 @@ export interface Relaxation {
   readonly steady: boolean;
 }
 
+/** The largest correlation of a column of `before` with the same column of `after`. */
+function largestCorrelation(before: Float64Array, after: Float64Array, size: number): number {
+  const [from, to] = [before, after].map((states) => columnMoments(states, size));
+  const products = new Float64Array(size);
+  for (let at = 0; at < before.length; at++)
+    products[at % size] += (before[at] - from.mean[at % size]) * (after[at] - to.mean[at % size]);
+  const rows = before.length / size;
+  return products.reduce(
+    (most, product, axis) =>
+      Math.max(most, Math.abs(product / rows / (from.deviation[axis] * to.deviation[axis])) || 0),
+    0,
+  );
+}
+
 function compare(earlier: Float64Array, later: Float64Array, size: number): Omit<Relaxation, "steps"> {
   const alive = survivors(later, size).filter((row) => !Number.isNaN(earlier[row * size]));
   const [before, after] = [earlier, later].map((states) => takeRows(states, size, alive));
   const [from, to] = [before, after].map((states) => columnMoments(states, size));
   const noise = 1 / Math.sqrt(alive.length);
-  let [memory, steady] = [0, true];
-  for (let axis = 0; axis < size; axis++) {
-    let product = 0;
-    for (let at = axis; at < before.length; at += size)
-      product += (before[at] - from.mean[axis]) * (after[at] - to.mean[axis]);
-    memory = Math.max(
-      memory,
-      Math.abs(product / alive.length / (from.deviation[axis] * to.deviation[axis])) || 0,
-    );
-    const shift = Math.abs(to.mean[axis] - from.mean[axis]) / to.deviation[axis];
-    if (Math.max(shift, Math.abs(Math.log(to.deviation[axis] / from.deviation[axis]))) > 0.02 + 4.5 * noise)
-      steady = false;
-  }
+  // Attractors that lie one inside another share their mean, and differ in the distance from it.
+  const apart = (states: Float64Array): Float64Array =>
+    states.map((value, at) => Math.abs(value - to.mean[at % size]));
+  const memory = Math.max(
+    largestCorrelation(before, after, size),
+    largestCorrelation(apart(before), apart(after), size),
+  );
+  const steady = !to.deviation.some((deviation, axis) => {
+    const shift = Math.abs(to.mean[axis] - from.mean[axis]) / deviation;
+    return Math.max(shift, Math.abs(Math.log(deviation / from.deviation[axis]))) > 0.02 + 4.5 * noise;
+  });
   return { memory: Math.min(1, Math.max(0, memory - 3 * noise)), steady };
 }
 
 /**
  * Doubles the length of a run until the ensemble is steady and has forgotten where it was halfway. It gives
  * up at `limit` steps, or sooner when it is steady and forgets too slowly for the limit to make a difference.
+ * Fewer than `least` steps are never steady: a slow variable that has not begun to move looks so too.
  */
 export function relax(
   ensemble: Pick<Ensemble, "model" | "states">,
   advance: (steps: number) => void,
   limit: number,
+  least = 0,
 ): Relaxation {
   advance(FIRST_STEPS);
   for (let steps = 2 * FIRST_STEPS, earlier = ensemble.states(); ; steps *= 2) {
@@ -50,7 +64,9 @@ export function relax(
     const later = ensemble.states();
     const { memory, steady } = compare(earlier, later, ensemble.model.variables.length);
     const hopeless = steps >= limit / 8 && memory ** (limit / steps) > 0.5;
-    if (2 * steps > limit || (steady && (memory < FORGOTTEN || hopeless))) return { steps, memory, steady };
+    const settled = steady && steps >= least;
+    if (2 * steps > limit || (settled && (memory < FORGOTTEN || hopeless)))
+      return { steps, memory, steady: settled };
     earlier = later;
   }
 }

@@ -25,4 +25,34 @@ export interface SampleSet {
 }
 
 /** Whether the trajectories forgot where they started, so that the samples' shares of the basins are the true ones. */
-export const haveMixed = ({ simulation }: SampleSet): boolean => (simulation?.memory ?? 1) < 0.15;
+export const haveMixed = ({ simulation }: Pick<SampleSet, "simulation">): boolean =>
+  (simulation?.memory ?? 1) < 0.15;
+
+/** A probability or a time, with the standard error of its logarithm. */
+interface Uncertain {
+  readonly value: number;
+  readonly logError: number;
+}
+
+/** Samples of the steady state with unequal weights, which reach states far too rare for equally weighted ones. */
+export interface WeightedSamples {
+  readonly variables: readonly string[];
+  readonly noise: number;
+  readonly points: Float64Array;
+  /** They sum to 1. */
+  readonly weights: Float64Array;
+  /** The position in `kinetics` of the attractor that each visited last; 0 without one. */
+  readonly attractor: Int32Array;
+  /** The one or two variables in which they were spread evenly, up to above the passes. */
+  readonly view?: readonly string[];
+  /** Absent where plain trajectories had mixed, or there is one attractor; the weights are then equal. */
+  readonly kinetics?: {
+    /** A state on each attractor, in the order of the model's search. */
+    readonly attractors: ReadonlyArray<readonly number[]>;
+    readonly probabilities: readonly Uncertain[];
+    /** For each replica, the rate from attractor i to j at position i·count + j. */
+    readonly rates: ReadonlyArray<readonly number[]>;
+    /** The likely bias of a rate's logarithm from the time step, as a share of the barrier in D. */
+    readonly stepBias: number;
+  };
+}

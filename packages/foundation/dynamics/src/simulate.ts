@@ -6,6 +6,7 @@ import { relax } from "./run-length.ts";
 import type { SampleSet } from "./samples.ts";
 
 const STEP_LIMIT = 16_000;
+const RELAXATIONS = 3;
 const LEAST_STEPS_APART = 20;
 const STEPS_BETWEEN_REPORTS = 500;
 
@@ -20,6 +21,8 @@ export interface SimulationPlan {
   readonly duration?: number;
   /** The most steps before the first snapshot when `duration` is absent. */
   readonly stepLimit?: number;
+  /** The slowest time in which the model relaxes. A run of chosen length lasts for several, if it can. */
+  readonly relaxationTime?: number;
   /** States kept from each trajectory. */
   readonly snapshots: number;
   /** The time between snapshots. By default they span as long again as `duration`, or more when they are many. */
@@ -37,7 +40,9 @@ export function simulate(plan: SimulationPlan): SampleSet {
   return closing(ensemble, () => {
     const timeStep = plan.timeStep ?? ensemble.settle(noise);
     const stepsIn = (time: number): number => Math.max(1, Math.round(time / timeStep));
-    const limit = plan.stepLimit ?? (scheme === "controlled" ? 2 : 1) * STEP_LIMIT;
+    const least = (RELAXATIONS * (plan.relaxationTime ?? 0)) / timeStep;
+    const usual = (scheme === "controlled" ? 2 : 1) * STEP_LIMIT;
+    const limit = plan.stepLimit ?? [usual, 2 * usual].find((steps) => steps >= least) ?? usual;
     let [done, total] = [0, plan.duration === undefined ? limit : stepsIn(plan.duration)];
     let reported = 0;
     const share = snapshots > 1 ? 0.5 : 1;
@@ -52,7 +57,7 @@ export function simulate(plan: SimulationPlan): SampleSet {
     }
 
     if (plan.duration !== undefined) advance(total);
-    const relaxation = plan.duration === undefined ? relax(ensemble, advance, limit) : undefined;
+    const relaxation = plan.duration === undefined ? relax(ensemble, advance, limit, least) : undefined;
     const leading = done;
     const between = stepsIn(plan.interval ?? Math.max(LEAST_STEPS_APART, leading / snapshots) * timeStep);
     total = share * (leading + (snapshots - 1) * between);

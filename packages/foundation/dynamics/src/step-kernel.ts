@@ -113,5 +113,13 @@ export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, bloc
       if (scheme === "heun") body.call(corrector(), block, work);
     });
   });
-  return { tasks: blocks, states, length: dimension * BLOCK, streams, settings };
+  return {
+    tasks: blocks,
+    lanes: BLOCK,
+    states,
+    length: dimension * BLOCK,
+    stride: ROW_BYTES,
+    streams,
+    settings,
+  };
 }

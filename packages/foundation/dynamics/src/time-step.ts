@@ -33,7 +33,9 @@ function spectralRadius(matrix: Float64Array, start: readonly number[]): number 
 /** Gives the drift's fastest rate at some of the surviving states. */
 export type RateProbe = (states: Float64Array) => Float64Array;
 
-export function rateProbe(model: Model, jacobian: Formulas = compileJacobian(equationsOf(model))): RateProbe {
+export const rateProbeOf = (model: Model): RateProbe => rateProbe(model, compileJacobian(equationsOf(model)));
+
+export function rateProbe(model: Pick<Model, "variables">, jacobian: Formulas): RateProbe {
   const size = model.variables.length;
   const random = new Random("rates");
   const start = model.variables.map(({ range }) => random.normal() * (range[1] - range[0]));

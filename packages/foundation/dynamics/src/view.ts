@@ -19,7 +19,7 @@ function separation(values: Float64Array): number {
  * The pair of variables that best separates the samples. Each is scored by how cleanly it splits them in two,
  * and a pair is marked down as far as one variable merely repeats the other.
  */
-export function mostSeparatingPair({ variables, points }: SampleSet): string[] {
+export function mostSeparatingPair({ variables, points }: Pick<SampleSet, "variables" | "points">): string[] {
   const size = variables.length;
   if (size <= 2) return [...variables];
   const probes = thinRows(points, size, PROBES);

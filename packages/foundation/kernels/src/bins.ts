@@ -4,9 +4,12 @@ type Box = ReadonlyArray<readonly [number, number]>;
 
 /** Points sorted into the equal cells of a box, the first coordinate varying fastest. */
 export class Bins {
-  /** The cell of each point, and the number of points in each cell. */
+  /** The cell of each point. */
   readonly cells: Int32Array;
+  /** The number of points in each cell; with weights, the number of equal ones that would be worth as much (Kish). */
   readonly counts: Float64Array;
+  /** The weight in each cell. */
+  readonly masses: Float64Array;
   readonly centres: Float64Array;
   readonly widths: readonly number[];
 
@@ -14,6 +17,7 @@ export class Bins {
     points: Float64Array,
     box: Box,
     readonly side: number,
+    private readonly weights?: Float64Array,
   ) {
     const size = box.length;
     this.widths = box.map(([low, high]) => (high - low) / side);
@@ -31,15 +35,24 @@ export class Bins {
       this.counts[cell]++;
       return cell;
     });
+    this.masses = this.counts;
+    if (!weights) return;
+    const [masses, squares] = [0, 1].map(() => new Float64Array(side ** size));
+    this.cells.forEach((cell, row) => (masses[cell] += weights[row]));
+    // As shares, since the square of a rare well's weight would underflow.
+    this.cells.forEach((cell, row) => (squares[cell] += (weights[row] / masses[cell]) ** 2 || 0));
+    this.masses = masses;
+    this.counts = squares.map((square) => (square > 0 ? Math.max(1, 1 / square) : 0));
   }
 
   /** Over the box that the points span. */
-  static spanning(points: Float64Array, size: number, side: number): Bins {
+  static spanning(points: Float64Array, size: number, side: number, weights?: Float64Array): Bins {
     const columns = Array.from({ length: size }, (_, axis) => takeColumns(points, size, [axis]));
     return new Bins(
       points,
       columns.map((column) => [quantile(column, 0), quantile(column, 1)]),
       side,
+      weights,
     );
   }
 
@@ -48,7 +61,8 @@ export class Bins {
     const sums = new Float64Array(this.counts.length * width);
     this.cells.forEach((cell, row) => {
       for (let column = 0; column < width; column++)
-        sums[cell * width + column] += values[row * width + column] / this.counts[cell];
+        sums[cell * width + column] +=
+          (values[row * width + column] * (this.weights?.[row] ?? 1)) / (this.masses[cell] || 1);
     });
     return sums;
   }

@@ -39,6 +39,11 @@ export class Body {
     return this.local("i32", integer(initial));
   }
 
+  /** As `vector`, for one f64. */
+  real(initial: Code): Code {
+    return this.local("f64", initial);
+  }
+
   set(reference: Code, value: Code): void {
     this.emit(`${reference.replace("local.get", "local.set").slice(0, -1)} ${value})`);
   }

@@ -114,3 +114,15 @@ export function neighbourPairs(count: number, gap: (a: number, b: number) => num
     return Math.min(seen[a]++, seen[b]++) < 2 || kept !== merged ? [[a, b]] : [];
   });
 }
+
+/** For each site, its neighbours in Gabriel's sense, give or take: those to which no third site lies on the way. */
+export function neighboursOf(gaps: ReadonlyArray<readonly number[]>): number[][] {
+  const sites = [...gaps.keys()];
+  const isHidden = (a: number, b: number): boolean =>
+    sites.some(
+      (via) =>
+        Math.max(gaps[a][via], gaps[via][b]) < gaps[a][b] &&
+        gaps[a][via] ** 2 + gaps[via][b] ** 2 < 1.15 * gaps[a][b] ** 2,
+    );
+  return sites.map((a) => sites.filter((b) => b !== a && !isHidden(a, b)));
+}

@@ -1,5 +1,5 @@
-import { type Model, mostSeparatingPair, type SampleSet } from "@eprnet/dynamics";
-import { Bins, takeColumns } from "@eprnet/kernels";
+import { type Model, mostSeparatingPair, type SampleSet, type WeightedSamples } from "@eprnet/dynamics";
+import { Bins, concatenate, takeColumns } from "@eprnet/kernels";
 import * as Schema from "effect/Schema";
 import { requireSameSystem, requireSubsystem } from "./checks.ts";
 import { optional } from "./parameters.ts";
@@ -14,19 +14,55 @@ export interface Projection {
   readonly variables: readonly string[];
   /** Their positions in the model. */
   readonly axes: readonly number[];
+  /** The samples in all the variables and in these, with weights if they are not equal. */
+  readonly states: Float64Array;
   readonly points: Float64Array;
+  readonly weights?: Float64Array;
   readonly bins: Bins;
 }
 
-/** The samples in the reduced variables, sorted into bins. */
+/**
+ * Weights for equally weighted samples followed by weighted ones, in units of one of the former. In each bin the
+ * two sets count as far as each is worth there, so the first gives the wells and the second the passes.
+ */
+function joinedWeights(
+  points: Float64Array,
+  size: number,
+  side: number,
+  equal: number,
+  own: Float64Array,
+): Float64Array {
+  const alone = concatenate([new Float64Array(equal), own.map((weight) => weight * equal)]);
+  const { cells, counts, masses } = Bins.spanning(points, size, side, alone);
+  return alone.map((weight, row) => {
+    const [expected, worth] = [masses[cells[row]], counts[cells[row]]];
+    const share = worth > 0 ? expected / (expected + worth) : 1;
+    return row < equal ? share : (1 - share) * weight;
+  });
+}
+
+/** The samples in the reduced variables, sorted into bins. Weighted ones add what lies between the wells. */
 export function projectSamples(
   model: Model,
   samples: SampleSet,
   chosen: readonly string[] | undefined,
+  weighted?: WeightedSamples,
 ): Projection {
   requireSameSystem(model, "samples", samples);
-  const variables = chosen ?? mostSeparatingPair(samples);
+  if (weighted) requireSameSystem(model, "weighted", weighted);
+  const extra = weighted?.kinetics && weighted;
+  const variables = chosen ?? weighted?.view ?? mostSeparatingPair(samples);
   const axes = requireSubsystem(model, "variables", { variables });
-  const points = takeColumns(samples.points, model.variables.length, axes);
-  return { variables, axes, points, bins: Bins.spanning(points, axes.length, axes.length === 1 ? 400 : 72) };
+  const states = extra ? concatenate([samples.points, extra.points]) : samples.points;
+  const points = takeColumns(states, model.variables.length, axes);
+  const side = axes.length === 1 ? 400 : 72;
+  const weights = extra && joinedWeights(points, axes.length, side, samples.trajectory.length, extra.weights);
+  return {
+    variables,
+    axes,
+    states,
+    points,
+    weights,
+    bins: Bins.spanning(points, axes.length, side, weights),
+  };
 }

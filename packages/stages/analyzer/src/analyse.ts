@@ -1,20 +1,29 @@
 import { modelField, type VectorField } from "@eprnet/attractors";
-import { equationsOf, fieldOf, type Model, type SampleSet, Space, variableNames } from "@eprnet/dynamics";
+import {
+  equationsOf,
+  fieldOf,
+  type Model,
+  type SampleSet,
+  Space,
+  variableNames,
+  type WeightedSamples,
+} from "@eprnet/dynamics";
 import { closing, Random, range, takeColumns, takeRows } from "@eprnet/kernels";
 import { compileForce, coverageOf, covered, type Potential, type ProjectedForce } from "@eprnet/potentials";
-import type { StepTools } from "@eprnet/stage";
+import type { Score, StepTools } from "@eprnet/stage";
 import type { Analysis } from "@eprnet/stage/kinds/analysis";
 import { type Landscape, landscapeOf } from "@eprnet/wells";
-import { describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
+import { attractorName, describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
 import { fluxOf } from "./flux.ts";
 import { noiseShapeOf } from "./noise-shape.ts";
+import { bestOf, describeWeight, disagreement } from "./probabilities.ts";
 import { rankedStates } from "./ranking.ts";
 import { limitSetsOf } from "./reduced-force.ts";
 import { connectionsOf } from "./saddles.ts";
 import { describeTopography } from "./topography.ts";
 import { Simulator } from "./simulator.ts";
 import { attempt, type Study } from "./study.ts";
-import { type TransitionLimits, transitionsOf } from "./transitions.ts";
+import { type TransitionLimits, transitionsOf, withRoutes } from "./transitions.ts";
 
 const MOST_SAMPLES = 4096;
 
@@ -24,12 +33,18 @@ export interface Subject {
   readonly potential: Potential;
   readonly reduced?: Potential;
   readonly force?: ProjectedForce;
+  readonly weighted?: WeightedSamples;
+  readonly score?: Score;
 }
 
-function thinned({ points, trajectory, variables }: SampleSet, random: Random): Study["samples"] {
+function thinned({ points, trajectory, variables, simulation }: SampleSet, random: Random): Study["samples"] {
   // Rows are drawn at random, since evenly spaced ones could fall on a few trajectories.
   const rows = random.shuffle(range(trajectory.length)).subarray(0, MOST_SAMPLES);
-  return { points: takeRows(points, variables.length, rows), trajectory: rows.map((row) => trajectory[row]) };
+  return {
+    points: takeRows(points, variables.length, rows),
+    trajectory: rows.map((row) => trajectory[row]),
+    simulation,
+  };
 }
 
 function forceLimitSets(
@@ -76,10 +91,21 @@ function findAll(
   const full = main?.axes.length === space.size ? main : undefined;
 
   progress(0.05, "attractors");
-  const states = attempt("the attractors", warn, () => rankedStates(study, full));
-  const attractors = states?.attractors ?? [];
+  const found = attempt("the attractors", warn, () => rankedStates(study, full));
   progress(0.3, "transitions");
-  const moves = states && attempt("the transitions", warn, () => transitionsOf(study, full, states, limits));
+  const routed = found && attempt("the transitions", warn, () => withRoutes(study, full, found, limits));
+  const states = routed?.states ?? found;
+  const { attractors = [], weighings = [], shares = [] } = states ?? {};
+  const moves = routed && transitionsOf(study, routed, limits);
+  const chosen = bestOf(weighings);
+  const doubt = chosen
+    ? disagreement(chosen, weighings, attractorName)
+    : attractors.length > 0 && {
+        code: "analysis-no-probabilities",
+        message:
+          "Trajectories did not move between the attractors, so their shares are no probabilities, and none is given. Wire a weighted-ensemble step to the analyzer, or raise its effort.",
+      };
+  if (doubt) warn(doubt);
   const saddles = moves?.saddles ?? states?.unstable ?? [];
   const connections =
     states && attempt("the saddles' basins", warn, () => connectionsOf(space, states, saddles));
@@ -101,8 +127,11 @@ function findAll(
     variables: space.names,
     noise: model.noise,
     findings: {
-      attractors: attractors.map((set, at) => describeAttractor(space, main, set, at, states!.weights[at])),
-      probabilitySource: states?.probabilitySource ?? "samples",
+      attractors: attractors.map((set, at) =>
+        describeAttractor(space, main, set, at, { ...describeWeight(chosen, at), sampleShare: shares[at] }),
+      ),
+      probabilitySource: chosen?.source ?? "none",
+      samplesMixed: attractors.length > 1 ? weighings.some(({ source }) => source === "samples") : undefined,
       saddles: saddles.map((saddle, at) => describeSaddle(space, main, saddle, at, connections?.[at] ?? [])),
       transitions: moves?.transitions ?? [],
       landscape: shape?.topography,
@@ -135,9 +164,24 @@ export function analyse(
     const coefficients = fieldOf(equations);
     const shape = noiseShapeOf(equations, coefficients, space);
     return closing(new Simulator(model, space, subject.samples, random), (simulator) =>
-      findAll(subject, { field, coefficients, shape, simulator, samples, random, warn }, settings, progress),
+      findAll(
+        subject,
+        {
+          field,
+          coefficients,
+          shape,
+          simulator,
+          samples,
+          kinetics: subject.weighted?.kinetics,
+          score: subject.score,
+          random,
+          warn,
+        },
+        settings,
+        progress,
+      ),
     );
   });
-  const findings = { attractors: [], probabilitySource: "samples", saddles: [], transitions: [] } as const;
+  const findings = { attractors: [], probabilitySource: "none", saddles: [], transitions: [] } as const;
   return analysis ?? { variables: variableNames(model), noise: model.noise, findings, curves: [] };
 }

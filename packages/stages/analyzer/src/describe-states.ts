@@ -26,7 +26,7 @@ export function describeAttractor(
   landscape: Landscape | undefined,
   { kind, points, period, multipliers, fixed }: LimitSet,
   index: number,
-  weight: Pick<Attractor, "probability" | "sampleShare">,
+  weight: Pick<Attractor, "probability" | "probabilityInterval" | "sampleShare">,
 ): Attractor {
   return {
     name: attractorName(index),

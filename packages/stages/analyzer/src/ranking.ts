@@ -8,19 +8,27 @@ import {
   searchOf,
   searchWarning,
 } from "@eprnet/attractors";
+import { haveMixed } from "@eprnet/dynamics";
 import { validStates } from "@eprnet/dynamics/control";
 import { concatenate, thinRows } from "@eprnet/kernels";
-import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
+import type { Attractor } from "@eprnet/stage/kinds/analysis";
 import { integrateBasins, type Landscape } from "@eprnet/wells";
+import { bestOf, fromKinetics, fromSamples, fromWells, type Weighing } from "./probabilities.ts";
 import { fixedPointsBetween } from "./saddles.ts";
 import { attempt, type Study } from "./study.ts";
 
 const NEWTON_STARTS = 64;
+/** The error of ln(probability) by a potential that failed a test. Any route with a smaller one is preferred. */
+const DOUBTED = 0.5;
 
-export interface RankedStates extends Pick<Findings, "probabilitySource"> {
+export interface RankedStates {
   /** From the most probable. */
   readonly attractors: readonly LimitSet[];
-  readonly weights: ReadonlyArray<Pick<Attractor, "probability" | "sampleShare">>;
+  readonly shares: ReadonlyArray<Attractor["sampleShare"]>;
+  /** The probabilities by each route that is open. */
+  readonly weighings: readonly Weighing[];
+  /** Each attractor's position in the model's search, and so in a weighted ensemble's rates. */
+  readonly labels: readonly number[];
   readonly unstable: readonly FixedPoint[];
   /** For points of the model, the position in `attractors` of the one that each flows to, or −1. */
   readonly basinsOf: (points: Float64Array) => Int32Array;
@@ -68,7 +76,7 @@ function warnOfDoubts({ warn }: Study, sets: readonly LimitSet[], astray: number
 
 /** The drift's states with their basin probabilities. `full` is a potential over all the variables. */
 export function rankedStates(study: Study, full: Landscape | undefined): RankedStates {
-  const { field, simulator, samples, random, warn } = study;
+  const { field, simulator, samples, kinetics, score, random, warn } = study;
   const { space } = field;
   const search = searchOf(simulator.model);
   const starts = [
@@ -88,31 +96,63 @@ export function rankedStates(study: Study, full: Landscape | undefined): RankedS
   const labelsOf = (points: Float64Array): Int32Array => findBasins(search, simulator, points).labels;
   const integrals =
     full?.box &&
-    attempt("the basins' integrals", warn, () =>
-      search.sets.length === 1 ? [1] : integrateBasins(full, labelsOf),
-    );
-  const ranked = search.sets
-    .map((found, label) => {
-      const set = placedIn(field, found, search.field.space.toModel(found.points));
-      const sampleShare = shareOf(label, labels, samples.trajectory);
-      return {
-        set,
-        label,
-        weight: { probability: integrals ? (integrals[label] ?? 0) : sampleShare.value, sampleShare },
-      };
-    })
-    .sort(({ set: a, weight: { probability: p } }, { set: b, weight: { probability: q } }) =>
-      Math.abs(p - q) > 0.02 * (p + q) ? q - p : byPosition(a.points, b.points),
-    );
-  const attractors = ranked.map(({ set }) => set);
-  const order = ranked.map(({ label }) => label);
-  return {
+    search.sets.length > 1 &&
+    attempt("the basins' integrals", warn, () => integrateBasins(full, labelsOf));
+  const owners = score?.wells && labelsOf(Float64Array.from(score.wells.flatMap(({ minimum }) => minimum)));
+  const all = [...search.sets.keys()];
+  const shares = all.map((label) => shareOf(label, labels, samples.trajectory));
+  const byWells = owners && fromWells(score.wells!, owners, all.length);
+  const doubted = !score?.wells && score?.checks?.some(({ value, limit }) => value > limit);
+  const weighings: Array<Weighing | false | undefined> = [
+    integrals
+      ? {
+          source: "potential",
+          values: all.map((label) => integrals[label] ?? 0),
+          logErrors: doubted ? all.map(() => DOUBTED) : byWells?.logErrors,
+        }
+      : byWells,
+    // Samples from a file are taken at their word.
+    (!samples.simulation || haveMixed(samples)) && fromSamples(shares),
+    kinetics?.attractors.length === all.length && fromKinetics(kinetics),
+  ];
+  const attractors = search.sets.map((set) => placedIn(field, set, search.field.space.toModel(set.points)));
+  const states = ranked({
     attractors,
-    weights: ranked.map(({ weight }) => weight),
-    unstable: fixedPointsBetween(field, attractors, fixed)
-      .filter(({ index }) => index > 0)
-      .sort((a, b) => a.index - b.index || byPosition(a.point, b.point)),
-    probabilitySource: integrals ? "potential" : "samples",
-    basinsOf: (points) => labelsOf(points).map((label) => order.indexOf(label)),
+    shares,
+    weighings:
+      all.length === 1
+        ? [{ source: full?.box ? "potential" : "samples", values: [1] }]
+        : weighings.filter((weighing) => !!weighing),
+    labels: all,
+    unstable: [],
+    basinsOf: labelsOf,
+  });
+  const unstable = fixedPointsBetween(field, states.attractors, fixed)
+    .filter(({ index }) => index > 0)
+    .sort((a, b) => a.index - b.index || byPosition(a.point, b.point));
+  return { ...states, unstable };
+}
+
+/** The same states from the most probable, by the best route. Where there is none, the samples' shares give an order. */
+export function ranked(states: RankedStates): RankedStates {
+  const { attractors, shares, weighings, labels, basinsOf } = states;
+  const { values } = bestOf(weighings) ?? fromSamples(shares);
+  const order = [...attractors.keys()].sort((a, b) =>
+    Math.abs(values[a] - values[b]) > 0.02 * (values[a] + values[b])
+      ? values[b] - values[a]
+      : byPosition(attractors[a].points, attractors[b].points),
+  );
+  const inOrder = <Item>(items: readonly Item[]): Item[] => order.map((at) => items[at]);
+  return {
+    ...states,
+    attractors: inOrder(attractors),
+    shares: inOrder(shares),
+    weighings: weighings.map(({ source, values: own, logErrors }) => ({
+      source,
+      values: inOrder(own),
+      logErrors: logErrors && inOrder(logErrors),
+    })),
+    labels: inOrder(labels),
+    basinsOf: (points) => basinsOf(points).map((at) => order.indexOf(at)),
   };
 }

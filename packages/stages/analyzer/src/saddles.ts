@@ -6,13 +6,14 @@ import {
   concatenate,
   distance,
   leastBy,
-  neighbourPairs,
+  neighboursOf,
   resample,
   thinRows,
 } from "@eprnet/kernels";
 import type { RankedStates } from "./ranking.ts";
 
-const MOST_JOINED = 16;
+const MOST_JOINED = 64;
+const NEWTON_STARTS = 400;
 
 /** Adds to `known` the fixed points on the lines between neighbouring attractors, near which saddles tend to lie. */
 export function fixedPointsBetween(
@@ -23,10 +24,13 @@ export function fixedPointsBetween(
   const { size } = field.space;
   const ends = (a: number, b: number): [Float64Array, Float64Array] =>
     closestPair(thinRows(attractors[a].points, size, 64), thinRows(attractors[b].points, size, 64), size);
-  const pairs = neighbourPairs(Math.min(attractors.length, MOST_JOINED), (a, b) => distance(...ends(a, b)));
+  const joined = attractors.slice(0, MOST_JOINED);
+  const gaps = joined.map((_, a) => joined.map((__, b) => distance(...ends(a, b))));
+  const pairs = neighboursOf(gaps).flatMap((others, a) => others.filter((b) => b > a).map((b) => ends(a, b)));
+  const segments = Math.max(2, Math.min(8, 2 * Math.floor(NEWTON_STARTS / pairs.length / 2)));
   return findFixedPoints(
     field,
-    concatenate(pairs.map(([a, b]) => resample(concatenate(ends(a, b)), size, 8))),
+    concatenate(pairs.map((pair) => resample(concatenate(pair), size, segments).subarray(size, -size))),
     known,
   );
 }

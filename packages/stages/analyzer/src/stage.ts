@@ -12,7 +12,9 @@ import {
   requireSameSystem,
   requireSubsystem,
   samplesKind,
+  scoreKind,
   seed,
+  weightedKind,
 } from "@eprnet/stage";
 import { analysisKind } from "@eprnet/stage/kinds/analysis";
 import * as Schema from "effect/Schema";
@@ -40,11 +42,20 @@ export const analyzer = defineStage({
     potential: input(potentialKind, "The landscape, full or reduced."),
     reduced: optionalInput(potentialKind, "A reduced landscape beside a full one."),
     force: optionalInput(forceKind, "A projected force, whose limit sets are found."),
+    weighted: optionalInput(
+      weightedKind,
+      "Gives probabilities and passage times where the samples have not mixed.",
+    ),
+    score: optionalInput(
+      scoreKind,
+      "The potential's tests. A full one that passed them may give the probabilities.",
+    ),
   },
   outputs: { analysis: analysisKind },
   run: ({ parameters, inputs }) =>
     compute(async (tools) => {
-      const { model, samples, potential, reduced, force } = inputs;
+      const { model, samples, potential, reduced, force, weighted } = inputs;
+      if (weighted) requireSameSystem(model, "weighted", weighted);
       requireSameSystem(model, "samples", samples);
       for (const [port, made] of Object.entries({ potential, reduced, force }))
         if (made) requireSubsystem(model, port, made);

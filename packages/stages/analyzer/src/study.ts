@@ -1,7 +1,7 @@
 import type { VectorField } from "@eprnet/attractors";
-import type { Field, SampleSet } from "@eprnet/dynamics";
+import type { Field, SampleSet, WeightedSamples } from "@eprnet/dynamics";
 import type { Random } from "@eprnet/kernels";
-import { messageOf, type StepTools } from "@eprnet/stage";
+import { messageOf, type Score, type StepTools } from "@eprnet/stage";
 import type { NoiseShape } from "./noise-shape.ts";
 import type { Simulator } from "./simulator.ts";
 
@@ -11,7 +11,10 @@ export interface Study {
   readonly coefficients: Field;
   readonly shape: NoiseShape;
   readonly simulator: Simulator;
-  readonly samples: Pick<SampleSet, "points" | "trajectory">;
+  readonly samples: Pick<SampleSet, "points" | "trajectory" | "simulation">;
+  readonly kinetics?: WeightedSamples["kinetics"];
+  /** That of the main potential. */
+  readonly score?: Score;
   readonly random: Random;
   readonly warn: StepTools["warn"];
 }

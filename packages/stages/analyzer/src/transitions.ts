@@ -1,45 +1,111 @@
-import type { FixedPoint } from "@eprnet/attractors";
+import { type FixedPoint, logPassageTime } from "@eprnet/attractors";
 import type { Curve, Transition } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "@eprnet/wells";
 import { attractorName, saddleName } from "./describe-states.ts";
+import { climbsOf, type Escapes, isWhole, withRoughEscapes } from "./escapes.ts";
 import { reversedDrift } from "./flux.ts";
-import { findRoutes, orderOf } from "./paths/routes.ts";
-import type { RankedStates } from "./ranking.ts";
+import { findRoutes, orderOf, type Route } from "./paths/routes.ts";
+import { bestOf, fromActions, fromSamples } from "./probabilities.ts";
+import { ranked, type RankedStates } from "./ranking.ts";
 import { connectionsOf } from "./saddles.ts";
 import { attempt, type Study } from "./study.ts";
+import { asymptoticTimes, type Escape, logRatesOf } from "./times/asymptotic.ts";
 import { passageTimes } from "./times/passage-times.ts";
+import { weightedTimes } from "./times/weighted.ts";
+
+/** Trajectories have mixed after this many of the times in which two wells even out. */
+const MIXING_TIMES = 4;
+/** A standard error of ln(probability) that the actions would hardly better. */
+const SURE = 0.05;
+
+export interface Routed {
+  readonly states: RankedStates;
+  readonly routes: readonly Route[];
+  readonly escapes: readonly Escape[];
+}
 
 export interface TransitionLimits {
   readonly maxAttractors: number;
   readonly passageSteps: number;
 }
 
-/** The transitions between the most probable attractors. `saddles` gains those that only a path revealed. */
-export function transitionsOf(
-  { field, coefficients, shape, simulator, warn }: Study,
+/** The states with what some escapes say of their probabilities, in place of what earlier ones said. */
+function withActions(states: RankedStates, found: Escapes): RankedStates {
+  const weighing = isWhole(found) ? fromActions(found.escapes, states.labels) : undefined;
+  const others = states.weighings.filter(({ source }) => source !== "actions");
+  return { ...states, weighings: weighing ? [...others, weighing] : others };
+}
+
+/** The most probable paths between the most probable attractors, and the states ranked again with what the actions say. */
+export function withRoutes(
+  study: Study,
   full: Landscape | undefined,
-  states: RankedStates,
-  { maxAttractors, passageSteps }: TransitionLimits,
-): { transitions: Transition[]; saddles: FixedPoint[]; curves: Curve[] } {
+  given: RankedStates,
+  { maxAttractors }: TransitionLimits,
+): Routed {
+  const { field, coefficients, shape, samples, warn } = study;
   const { space } = field;
-  const { attractors: all, unstable } = states;
-  const attractors = all.slice(0, maxAttractors);
-  if (attractors.length < 2) return { transitions: [], saddles: [...unstable], curves: [] };
-  if (all.length > maxAttractors) {
+  const { length } = given.attractors;
+  if (Math.min(length, maxAttractors) < 2) return { states: given, routes: [], escapes: [] };
+  if (length > maxAttractors) {
     warn({
       code: "analysis-many-attractors",
-      message: `Transitions are given between the ${maxAttractors} most probable of ${all.length} attractors. Raise maxAttractors for more.`,
+      message: `Transitions are given between the ${maxAttractors} most probable of ${length} attractors. Raise maxAttractors for more.`,
     });
   }
-  const backward = full && reversedDrift(coefficients, space, full);
+  // The rates between all of many attractors are costly, and are wanted only for want of a surer route.
+  const best = bestOf(given.weighings);
+  const climbs = climbsOf(
+    study,
+    given,
+    maxAttractors,
+    !best || (best.logErrors ?? []).some((error) => error > SURE),
+  );
+  const first = ranked(withActions(given, climbs));
   const routes = findRoutes(
     field,
     shape,
-    attractors,
-    unstable,
-    connectionsOf(space, states, unstable),
-    backward,
+    first.attractors.slice(0, maxAttractors),
+    first.unstable,
+    connectionsOf(space, first, first.unstable),
+    full && reversedDrift(coefficients, space, full),
   );
+  const found = withRoughEscapes(study, first, climbs, routes);
+  const { escapes } = found;
+  let states = withActions(first, found);
+  if (length > maxAttractors) return { states, routes, escapes };
+
+  // A run of a given length has not measured its own mixing, so the passage times decide.
+  const rates = logRatesOf(escapes, length);
+  const slowest = Math.max(
+    ...first.labels.flatMap((a) =>
+      first.labels.map((b) =>
+        a < b ? Math.min(logPassageTime(rates, a, b), logPassageTime(rates, b, a)) : -Infinity,
+      ),
+    ),
+  );
+  const { simulation } = samples;
+  if (simulation && simulation.memory === undefined && Math.log(simulation.duration / MIXING_TIMES) > slowest)
+    states = { ...states, weighings: [...states.weighings, fromSamples(states.shares)] };
+  states = ranked(states);
+  const moved = (at: number): number => states.labels.indexOf(first.labels[at]);
+  return {
+    states,
+    escapes,
+    routes: routes
+      .map((route) => ({ ...route, from: moved(route.from), to: moved(route.to), via: route.via.map(moved) }))
+      .sort((a, b) => a.from - b.from || a.to - b.to),
+  };
+}
+
+/** Describes some routes, with their passage times. `saddles` gains those that only a path revealed. */
+export function transitionsOf(
+  { field, shape, simulator, kinetics, warn }: Study,
+  { states: { attractors: all, unstable, labels }, routes, escapes }: Routed,
+  { maxAttractors, passageSteps }: TransitionLimits,
+): { transitions: Transition[]; saddles: FixedPoint[]; curves: Curve[] } {
+  const { space } = field;
+  const attractors = all.slice(0, maxAttractors);
   const saddles = [...new Set([...unstable, ...routes.flatMap(({ saddle }) => saddle ?? [])])];
   const times = attempt("the passage times", warn, () =>
     passageTimes(
@@ -49,6 +115,10 @@ export function transitionsOf(
       attractors,
       routes,
       passageSteps / (simulator.ensemble.cost * Math.max(1, space.size / 16)),
+      kinetics?.attractors.length === all.length
+        ? weightedTimes(kinetics, labels, routes, simulator.model.noise)
+        : [],
+      asymptoticTimes(escapes, labels, routes),
     ),
   );
   const transitions = routes.map(({ from, to, action, converged, saddle, via, points }, at): Transition => ({
@@ -67,7 +137,7 @@ export function transitionsOf(
   if (rough.length > 0) {
     warn({
       code: "analysis-path-not-converged",
-      message: `The action did not converge for ${rough.join(", ")}. The true action may be far lower, as in a very stiff model, so only simulated passage times are given for these. Raise passageSteps if one is missing.`,
+      message: `The action did not converge for ${rough.join(", ")}. The true action may be far lower, as in a very stiff model, so only measured passage times are given for these. Raise passageSteps if one is missing.`,
     });
   }
   if (missing > 0) {

@@ -1,4 +1,4 @@
-import { equationsOf, type Model, rateProbe, simulate, wallsOf } from "@eprnet/dynamics";
+import { equationsOf, type Model, rateProbeOf, simulate, wallsOf } from "@eprnet/dynamics";
 import { concatenate, oneThread, quantile, Random } from "@eprnet/kernels";
 import { solveOde } from "@eprnet/ode";
 import { badInput, StepFailed, type Warning } from "@eprnet/stage";
@@ -77,7 +77,7 @@ function sampled(model: Model, start: Float64Array, times: Float64Array, seed: n
   });
   const longest = Math.min(
     settled.simulation!.timeStep / 2,
-    0.3 / quantile(rateProbe(model)(concatenate(path)), 1) || Infinity,
+    0.3 / quantile(rateProbeOf(model)(concatenate(path)), 1) || Infinity,
   );
   const interval = times[1];
   const timeStep = interval / Math.ceil(interval / longest);

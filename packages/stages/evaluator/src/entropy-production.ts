@@ -75,3 +75,16 @@ export function entropyProduction(
     ),
   };
 }
+
+/**
+ * The rate without the bias from the potential's error. A good potential's correction is tiny, and joins the mean
+ * over all the samples. A poor one's errors cancel those of ‖w‖² point by point, so the two are better taken `together`.
+ */
+export function withoutBias(biased: Estimate, correction: Estimate, together: Estimate): Estimate {
+  const apart = {
+    value: biased.value + correction.value,
+    standardError: Math.hypot(biased.standardError, correction.standardError),
+  };
+  const { value, standardError } = together.standardError < apart.standardError ? together : apart;
+  return { value: Math.max(0, value), standardError };
+}

@@ -9,8 +9,13 @@ const SPAN_STEPS = 4000;
 
 type Stepping = Pick<Simulation, "scheme" | "timeStep">;
 
-function finerStepping(model: Model, start: Float64Array, random: Random): Stepping {
-  const scheme = chooseMethod(model, start);
+export function finerStepping(
+  model: Model,
+  { simulation }: SampleSet,
+  start: Float64Array,
+  random: Random,
+): Stepping {
+  const scheme = simulation?.scheme === "controlled" ? "controlled" : chooseMethod(model, start);
   const few = thinRows(start, model.variables.length, 256);
   const { timeStep } = simulate({
     model,
@@ -33,7 +38,7 @@ export function freshSamples(
   count: number,
   random: Random,
   { threads, progress }: StepTools,
-  { scheme, timeStep }: Stepping = finerStepping(model, start, random),
+  { scheme, timeStep }: Stepping,
 ): SampleSet {
   const snapshots = Math.ceil((count * model.variables.length) / start.length);
   const interval = timeStep * Math.max(10, SPAN_STEPS / snapshots);

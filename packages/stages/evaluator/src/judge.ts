@@ -1,17 +1,27 @@
-import { equationsOf, fieldOf, haveMixed, type Model, type SampleSet } from "@eprnet/dynamics";
+import {
+  equationsOf,
+  fieldOf,
+  haveMixed,
+  type Model,
+  type SampleSet,
+  type WeightedSamples,
+} from "@eprnet/dynamics";
 import { concatenate, type Random, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
 import { compilePotential, type Potential } from "@eprnet/potentials";
-import { reportLosses, type StepTools } from "@eprnet/stage";
+import { reportLosses, type Score, type StepTools } from "@eprnet/stage";
 import { basinMasses, boundingBox, findCells, type SampledPotential } from "@eprnet/wells";
 import { driftingFinding, histogramFinding } from "./checks/density.ts";
 import { depthFinding, residualFinding } from "./checks/equation.ts";
 import { crossingShare, memoryFinding, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
-import { entropyProduction, type Estimate, localRates } from "./entropy-production.ts";
+import { entropyProduction, type Estimate, localRates, withoutBias } from "./entropy-production.ts";
 import type { Finding } from "./finding.ts";
-import { freshSamples } from "./fresh.ts";
+import { finerStepping, freshSamples } from "./fresh.ts";
+import { biasCorrections } from "./residual.ts";
 import { sharpen } from "./sharpen.ts";
 
 const UNKNOWN_HEIGHT = 500;
+/** The residual costs a gradient for each variable, so it is taken at this many samples over d^1.5. */
+const CORRECTION_WORK = 1.2e5;
 const TRAJECTORIES = 4096;
 /** Each basin gets at least this share of the fresh trajectories. */
 const LEAST_SHARE = 0.02;
@@ -19,6 +29,8 @@ const LEAST_SHARE = 0.02;
 export interface Trial {
   readonly model: Model;
   readonly samples: SampleSet;
+  /** Present if a weighted ensemble set the samples' shares of the wells. */
+  readonly kinetics?: WeightedSamples["kinetics"];
   readonly potential: Potential;
   readonly count: number;
   readonly random: Random;
@@ -30,6 +42,7 @@ export interface Judgement {
   readonly points: Float64Array;
   readonly findings: readonly Finding[];
   readonly entropyProduction?: Estimate;
+  readonly wells?: Score["wells"];
 }
 
 /** The last sample of each trajectory comes last, and has had the longest to mix. */
@@ -56,7 +69,7 @@ export function sampledPotential(
   return { evaluate, noise, variables, samples: cold, wider, coverage };
 }
 
-export function judgeFull({ model, samples, potential, count, random, tools }: Trial): Judgement {
+export function judgeFull({ model, samples, kinetics, potential, count, random, tools }: Trial): Judgement {
   const { noise, variables } = model;
   const size = variables.length;
   const landscape = sampledPotential(model, samples, potential);
@@ -72,7 +85,14 @@ export function judgeFull({ model, samples, potential, count, random, tools }: T
       () => basins.whitening.outOf(minimum),
     ),
   );
-  const all = freshSamples(model, concatenate([own, ...seeds]), count, random, tools);
+  const all = freshSamples(
+    model,
+    concatenate([own, ...seeds]),
+    count,
+    random,
+    tools,
+    finerStepping(model, samples, own, random),
+  );
   reportLosses(all, tools.warn);
   const carriedOn = range(all.trajectory.length).filter((row) => all.trajectory[row] < own.length / size);
   const fresh = {
@@ -91,21 +111,41 @@ export function judgeFull({ model, samples, potential, count, random, tools }: T
     driftingFinding(landscape, basins, probes(size <= 12 ? 2000 : 500), random),
   ];
   let weights = masses;
+  let wells: Score["wells"];
   if (cells > 1) {
-    const mixing = haveMixed(samples) || crossingShare(all, labels) > 0.5;
+    const mixing = kinetics !== undefined || haveMixed(samples) || crossingShare(all, labels) > 0.5;
+    // Samples from a weighted ensemble divide among the wells only as surely as its probabilities.
+    const errors = sampled.map((share, cell) =>
+      Math.hypot(
+        Math.sqrt(size / (own.length * (share || 1))),
+        ...(kinetics?.probabilities ?? []).flatMap(({ value, logError }, at) =>
+          basins.label(Float64Array.from(kinetics!.attractors[at]))[0] === cell
+            ? (logError * value) / Math.max(share, value)
+            : [],
+        ),
+      ),
+    );
     const depths = depthFinding(landscape, basins, field, random);
     const shares = sharesFinding(
       sampled,
       masses.map(({ share }) => share),
-      own.length / size,
+      sampled.map((share, cell) => Math.max(1.5 / Math.sqrt(own.length / size), 3 * share * errors[cell])),
       mixing,
     );
+    const sound = [...findings, depths].every(({ value, limit }) => value <= limit);
     findings.push(depths, shares);
     const trusted = depths.value <= depths.limit && shares.value <= shares.limit;
     weights =
       mixing && !trusted
-        ? sampled.map((share) => ({ share, error: Math.sqrt(size / (own.length * (share || 1))) }))
+        ? sampled.map((share, cell) => ({ share, error: errors[cell] }))
         : masses.map(({ share, error }) => ({ share, error: Math.hypot(error, Math.min(2, depths.value)) }));
+    if (sound && (trusted || !mixing)) {
+      wells = weights.map(({ share, error }, cell) => ({
+        minimum: [...basins.whitening.outOf(basins.minima[cell])],
+        probability: share,
+        logError: error,
+      }));
+    }
   }
   const rates = (points: Float64Array): Float64Array => localRates(field, evaluate, noise, points);
   const rate = sharpen({
@@ -116,9 +156,28 @@ export function judgeFull({ model, samples, potential, count, random, tools }: T
     rates,
     label: basins.label,
     more: (start) =>
-      freshSamples(model, start, count, random, { ...tools, progress: () => {} }, all.simulation),
+      freshSamples(model, start, count, random, { ...tools, progress: () => {} }, all.simulation!),
   });
-  return { points: fresh.points, findings, entropyProduction: rate };
+  // Rows are drawn at random, since evenly spaced ones could fall on a few trajectories.
+  const rows = random
+    .shuffle(range(labels.length))
+    .subarray(0, Math.ceil(CORRECTION_WORK / size / Math.sqrt(size)));
+  const corrected = takeRows(all.points, size, rows);
+  const corrections = biasCorrections(field, evaluate, noise, variables, corrected);
+  const meanOf = (values: Float64Array): Estimate =>
+    entropyProduction(
+      values,
+      rows.map((row) => all.trajectory[row]),
+      rows.map((row) => labels[row]),
+      weights,
+    );
+  const together = meanOf(rates(corrected).map((local, at) => local + corrections[at]));
+  return {
+    points: fresh.points,
+    findings,
+    entropyProduction: withoutBias(rate, meanOf(corrections), together),
+    wells,
+  };
 }
 
 /** `axes` are the positions of the potential's variables in the model. */
@@ -126,7 +185,15 @@ export function judgeReduced(
   { model, samples, potential, count, random, tools }: Trial,
   axes: readonly number[],
 ): Judgement {
-  const fresh = freshSamples(model, startsFrom(samples, count), count, random, tools);
+  const start = startsFrom(samples, count);
+  const fresh = freshSamples(
+    model,
+    start,
+    count,
+    random,
+    tools,
+    finerStepping(model, samples, start, random),
+  );
   reportLosses(fresh, tools.warn);
   const points = takeColumns(fresh.points, model.variables.length, axes);
   const histogram =

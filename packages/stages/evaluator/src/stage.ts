@@ -20,6 +20,7 @@ import {
   samplesKind,
   scoreKind,
   seed,
+  weightedKind,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { judgeFull, judgeReduced } from "./judge.ts";
@@ -55,6 +56,10 @@ export const evaluator = defineStage({
   inputs: {
     model: input(modelKind, "The dynamics."),
     samples: input(samplesKind, "Where the fresh trajectories start."),
+    weighted: optionalInput(
+      weightedKind,
+      "If the samples came from a weighted ensemble, its other output, which says how sure their shares are.",
+    ),
     potential: input(potentialKind, "The potential to score, full or reduced."),
     reference: optionalInput(
       potentialKind,
@@ -68,9 +73,10 @@ export const evaluator = defineStage({
       48 * (inputs.model?.dimension ?? 2) * ((parameters.count ?? 0) + (inputs.samples?.points ?? 0) / 2),
     advice: "Lower the evaluator's count.",
   }),
-  run: ({ parameters, inputs: { model, samples, potential, reference: given } }) =>
+  run: ({ parameters, inputs: { model, samples, weighted, potential, reference: given } }) =>
     compute((tools) => {
       requireSameSystem(model, "samples", samples);
+      if (weighted) requireSameSystem(model, "weighted", weighted);
       const axes = requireSubsystem(model, "potential", potential);
       requireSubsystem(model, "window", { variables: Object.keys(parameters.window) });
       const { variables } = potential;
@@ -89,12 +95,15 @@ export const evaluator = defineStage({
       const trial = {
         model,
         samples,
+        kinetics: weighted?.kinetics,
         potential,
         count,
         random: new Random("evaluator", parameters.seed),
         tools,
       };
-      const { points, findings, entropyProduction } = full ? judgeFull(trial) : judgeReduced(trial, axes);
+      const { points, findings, entropyProduction, wells } = full
+        ? judgeFull(trial)
+        : judgeReduced(trial, axes);
       const windows = new Map(Object.entries(parameters.window));
       const window = axes.map(
         (axis) => windows.get(model.variables[axis].name) ?? model.variables[axis].range,
@@ -112,6 +121,6 @@ export const evaluator = defineStage({
         // JSON has no NaN, and a check that could not be computed has failed.
         return Number.isFinite(check.value) ? check : { ...check, value: 1e9 };
       });
-      return { score: { variables, entropyProduction, ...errors, checks } };
+      return { score: { variables, entropyProduction, wells, ...errors, checks } };
     }),
 });

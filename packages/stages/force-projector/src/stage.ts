@@ -9,10 +9,12 @@ import {
   forceKind,
   input,
   modelKind,
+  optionalInput,
   projectSamples,
   reducedVariables,
   samplesKind,
   seed,
+  weightedKind,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 
@@ -45,19 +47,24 @@ export const forceProjector = defineStage({
   inputs: {
     model: input(modelKind, "The dynamics."),
     samples: input(samplesKind, "Samples of the steady state; the more the better."),
+    weighted: optionalInput(weightedKind, "Weighted samples, which carry the force over the passes."),
   },
   outputs: { force: forceKind },
   threads: "many",
-  run: ({ parameters, inputs: { model, samples } }) =>
+  run: ({ parameters, inputs: { model, samples, weighted } }) =>
     compute(({ threads, progress }) => {
-      const { variables, axes, points, bins } = projectSamples(model, samples, parameters.variables);
+      const { variables, axes, states, points, bins } = projectSamples(
+        model,
+        samples,
+        parameters.variables,
+        weighted,
+      );
       const equations = equationsOf(model);
       const matrix = equations.diffusion && diffusionMatrix(axes.map((axis) => equations.diffusion![axis]));
       const entries =
         matrix && (axes.length === 1 ? [matrix[0][0]] : [matrix[0][0], matrix[1][1], matrix[0][1]]);
       const [drifts, diffusions] = [axes.map((axis) => equations.drift[axis]), entries ?? []].map(
-        (formulas) =>
-          formulas.map((formula) => compileFormulas([formula], equations.variables)(samples.points)),
+        (formulas) => formulas.map((formula) => compileFormulas([formula], equations.variables)(states)),
       );
       const random = new Random("force-projector", parameters.seed);
       const all = [...drifts, ...(entries ? diffusionCodes(bins, diffusions) : [])];

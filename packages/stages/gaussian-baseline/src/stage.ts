@@ -1,3 +1,4 @@
+import { steadyCovariance } from "@eprnet/attractors";
 import { diffusionMatrix, type Equations, equationsOf } from "@eprnet/dynamics";
 import { compileFormulas, thinRows } from "@eprnet/kernels";
 import { gaussianMixtureRepresentation } from "@eprnet/potentials/forms/gaussian-mixture";
@@ -15,7 +16,6 @@ import {
 } from "@eprnet/stage";
 import { withMinimumAtZero } from "@eprnet/wells";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
-import { steadyCovariance } from "./covariance.ts";
 import { type StablePoint, stablePoints } from "./stable-points.ts";
 import { type Gaussian, sharesInside, weigh } from "./weights.ts";
 import * as Schema from "effect/Schema";

@@ -5,7 +5,7 @@ import { Matrix } from "ml-matrix";
 import { expect, it } from "vitest";
 import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
 import { modelOf, spiral } from "@eprnet/dynamics/test/models";
-import { steadyCovariance } from "../src/covariance.ts";
+import { steadyCovariance } from "@eprnet/attractors";
 import { gaussianBaseline } from "../src/index.ts";
 
 function samplesOf(model, draw, count = 400) {

@@ -13,11 +13,14 @@ import {
   modelKind,
   optionalInput,
   potentialKind,
+  type Projection,
+  projectSamples,
   requireSameSystem,
   requireSubsystem,
   samplesKind,
   StepFailed,
   type StepTools,
+  weightedKind,
 } from "@eprnet/stage";
 import { withMinimumAtZero } from "@eprnet/wells";
 import { fitLarge, LARGE_WIDTHS } from "./adam/large-recipe.ts";
@@ -50,12 +53,13 @@ const usesGaussNewton = (
 async function fit(
   problem: Problem,
   scatter: number | undefined,
+  joined: Projection | undefined,
   settings: TrainerParameters,
   tools: StepTools,
 ): Promise<Fit> {
   try {
     if (settings.optimizer === "adam") return await fitByAdam(problem, settings, tools);
-    if (scatter !== undefined) return fitReduced(problem, scatter, settings, tools);
+    if (scatter !== undefined) return fitReduced(problem, scatter, joined, settings, tools);
     const recipe = usesGaussNewton(settings, problem.field.dimension) ? fitByGaussNewton : fitLarge;
     return await recipe(problem, groundOf(problem, settings.seed), settings, tools);
   } catch (error) {
@@ -101,10 +105,20 @@ export const potentialTrainer = defineStage({
     samples: input(samplesKind, "The points of the EPR loss."),
     enhanced: optionalInput(enhancedKind, "The points of the HJB loss; the samples when absent."),
     force: optionalInput(forceKind, "With it, the potential is the reduced one in this force's variables."),
+    weighted: optionalInput(
+      weightedKind,
+      "Weighted samples, which carry a reduced potential over the passes. Only with a force.",
+    ),
   },
   outputs: { potential: potentialKind },
   threads: "many",
-  prepare(parameters): undefined {
+  prepare(parameters, { connected }): undefined {
+    if (connected.has("weighted") && (!connected.has("force") || parameters.optimizer === "adam"))
+      throw new BadParameter({
+        path: [],
+        message:
+          'Only a reduced potential uses "weighted", and not with "optimizer: adam". Wire "force" too, or leave it out.',
+      });
     const { optimizer, loss, eprWeight, hjbWeight } = parameters;
     const defaults = decodeInput(TrainerParameters, {}, () => ({}));
     const ignored =
@@ -133,7 +147,7 @@ export const potentialTrainer = defineStage({
       advice: "Use narrower hidden layers or fewer samples.",
     };
   },
-  run: ({ parameters, inputs: { model, samples, enhanced = [], force } }) =>
+  run: ({ parameters, inputs: { model, samples, enhanced = [], force, weighted } }) =>
     compute(async (tools) => {
       requireSameSystem(model, "samples", samples);
       for (const { variables } of enhanced) requireSameSystem(model, "enhanced", { variables });
@@ -145,6 +159,7 @@ export const potentialTrainer = defineStage({
             problem: { variables, noise, field: fieldOf(equationsOf(model)), samples, enhanced, model },
             scatter: undefined,
           };
-      return { potential: potentialOf(problem, await fit(problem, scatter, parameters, tools)) };
+      const joined = force && weighted?.kinetics && projectSamples(model, samples, force.variables, weighted);
+      return { potential: potentialOf(problem, await fit(problem, scatter, joined, parameters, tools)) };
     }),
 });

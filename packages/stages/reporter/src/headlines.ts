@@ -40,7 +40,16 @@ export function census(attractors: readonly Attractor[]): string {
 }
 
 export const passageText = (time: PassageTime): string =>
-  time.method === "simulated" ? readable(time.value) : `~${readablePower(time.log10)}`;
+  time.method === "asymptotic"
+    ? `~${readablePower(time.log10, time.interval && time.interval[1] < 3 * time.interval[0] ? 2 : 1)}`
+    : readable(time.value);
+
+export const intervalText = (interval: readonly [number, number], digits = 3): string =>
+  interval.map((end) => readable(end, digits)).join(" to ");
+
+/** A rate within two standard errors of 0. */
+export const isEquilibrium = ({ value, standardError }: NonNullable<Summary["entropyProduction"]>): boolean =>
+  value <= 2 * standardError;
 
 /** Lines for the terminal. */
 export function headlinesOf(summary: Summary): string[] {
@@ -57,27 +66,33 @@ export function headlinesOf(summary: Summary): string[] {
   const shown = (reduced ?? summary).variables.slice(0, 3);
   const [verdict, reason] = verdictOf(summary);
   const lines = [
-    rate && `Entropy production rate: ${rate.value.toPrecision(5)} ± ${rate.standardError.toPrecision(2)}`,
+    rate &&
+      `Entropy production rate: ${rate.value.toPrecision(5)} ± ${rate.standardError.toPrecision(2)}${isEquilibrium(rate) ? ", not distinguishable from equilibrium" : ""}`,
     error && scored("Error", error),
     reduced?.error && scored("Error of the reduced landscape", reduced.error),
     reduced && `Reduced view: ${reduced.variables.join(", ")}`,
-    attractors && `Attractors: ${census(attractors)} (probabilities from the ${probabilitySource})`,
-    ...(attractors ?? []).slice(0, LISTED).map(({ name, kind, position, period, probability }) => {
-      const largest = Math.max(...Object.values(position).map(Math.abs));
-      const value = (variable: string): number =>
-        Math.abs(position[variable]) < 1e-12 * largest ? 0 : position[variable];
-      const place = shown
-        .map((variable) => `${variable} = ${Number(value(variable).toPrecision(4))}`)
-        .join(", ");
-      const what =
-        kind === "point" ? "at" : period ? `cycle of period ${readable(period, 4)} through` : "through";
-      return `  ${name} ${what} ${place}: probability ${readable(probability)}`;
-    }),
+    attractors &&
+      `Attractors: ${census(attractors)} (${probabilitySource === "none" ? "probabilities not determined" : `probabilities from the ${probabilitySource?.replace("-", " ")}`})`,
+    ...(attractors ?? [])
+      .slice(0, LISTED)
+      .map(({ name, kind, position, period, probability, probabilityInterval: interval }) => {
+        const largest = Math.max(...Object.values(position).map(Math.abs));
+        const value = (variable: string): number =>
+          Math.abs(position[variable]) < 1e-12 * largest ? 0 : position[variable];
+        const place = shown
+          .map((variable) => `${variable} = ${Number(value(variable).toPrecision(4))}`)
+          .join(", ");
+        const what =
+          kind === "point" ? "at" : period ? `cycle of period ${readable(period, 4)} through` : "through";
+        return `  ${name} ${what} ${place}: probability ${readable(probability)}${interval ? ` (${intervalText(interval, 2)})` : ""}`;
+      }),
     ...transitions
       .filter(({ via }) => via.length === 0)
       .slice(0, LISTED)
       .map(({ from, to, actionOverNoise, converged, passageTime: time }) => {
-        const wait = time ? `, mean passage time ${passageText(time)} (${time.method})` : "";
+        const wait = time
+          ? `, mean passage time ${passageText(time)} (${time.method.replace("-", " ")})`
+          : "";
         return `  ${from} → ${to}: action ${readable(actionOverNoise)} D${converged ? "" : " (not converged)"}${wait}`;
       }),
     `Trust: ${verdict.toLowerCase()}. ${reason}`,

@@ -70,8 +70,7 @@ function topographyTables(
   };
 }
 
-const intervalOf = (time: PassageTime | undefined): readonly number[] =>
-  time?.method === "simulated" ? time.interval : [];
+const intervalOf = (time: PassageTime | undefined): readonly number[] => time?.interval ?? [];
 
 /** The findings as tables. Those with no rows are left out. */
 export function analysisTables({ variables, findings, curves, flux }: Analysis): Tables {
@@ -89,6 +88,8 @@ export function analysisTables({ variables, findings, curves, flux }: Analysis):
         sampleShareError: (a) => a.sampleShare.standardError,
         period: (a) => a.period,
         relaxationTime: (a) => a.relaxationTime,
+        probabilityLow: (a) => a.probabilityInterval?.[0],
+        probabilityHigh: (a) => a.probabilityInterval?.[1],
       },
     ),
     saddles: columnsOf(

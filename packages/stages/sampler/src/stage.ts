@@ -15,10 +15,12 @@ import {
   seed,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
+import { planFor, type SamplingPlan } from "./plan.ts";
 
 export const sampler = defineStage({
   name: "sampler",
-  description: "Samples the steady state with trajectories that start uniformly in the ranges.",
+  description:
+    "Samples the steady state with trajectories that start uniformly in the ranges, or on the attractors of a stiff model if no time or scheme is set.",
   parameters: Schema.Struct({
     count: defaulted(Count, 10_000, "The number of trajectories."),
     scheme: optional(
@@ -49,15 +51,20 @@ export const sampler = defineStage({
   run: ({ parameters, inputs: { model } }) =>
     compute(({ threads, progress, warn }) => {
       const random = new Random("sampler", parameters.seed);
-      const start = validStates(model, parameters.count, random);
-      const scheme =
-        parameters.scheme ?? (parameters.timeStep === undefined ? chooseMethod(model, start) : "heun");
+      const { count, scheme, timeStep, duration } = parameters;
+      const given = (start: Float64Array): SamplingPlan => ({
+        start,
+        scheme: scheme ?? (timeStep === undefined ? chooseMethod(model, start) : "heun"),
+      });
+      const plan =
+        (scheme ?? timeStep ?? duration) === undefined
+          ? planFor(model, count, random)
+          : given(validStates(model, count, random));
       const samples = simulate({
         ...parameters,
-        scheme,
+        ...plan,
         model,
         noise: model.noise,
-        start,
         random,
         threads,
         progress,

@@ -1,3 +1,4 @@
+import { countLimitSets } from "@eprnet/attractors";
 import type { Model } from "@eprnet/dynamics";
 import type { ModelChoice } from "@eprnet/dynamics-registry";
 import { badInput, requireSubsystem } from "@eprnet/stage";
@@ -11,6 +12,9 @@ export interface Step {
 
 const TRAJECTORIES = 2048;
 
+/** In many variables the weighted ensemble is often the only route to the wells' weights, so it is asked for more. */
+const REDUCED_TOLERANCE = 0.005;
+
 /** A reduced landscape rests on the samples alone, so it gets as many as fit in about 80 MB. */
 const snapshotsFor = (dimension: number, reduces: boolean): number =>
   reduces ? Math.max(20, Math.min(400, Math.floor(1e7 / dimension / TRAJECTORIES))) : 5;
@@ -21,7 +25,7 @@ const wired = (...steps: readonly string[]): Record<string, string> =>
   Object.fromEntries(steps.map((step) => [step, step]));
 
 /**
- * The workflow for a model. Only its number of variables and whether it states an exact potential count
+ * The workflow for a model. Only its numbers of variables and of attractors, and whether it states an exact potential count
  * here; the stages work out time steps, run lengths, scalings and sizes from the dynamics as they run.
  */
 export function chooseSteps(
@@ -55,6 +59,15 @@ export function chooseSteps(
           snapshots: snapshotsFor(dimension, reduces),
         }),
   };
+  // Plain samples may not have mixed. Those from a file are taken to be the steady state.
+  const weighs = !file && countLimitSets(model) > 1;
+  if (weighs)
+    steps.weighted = seeded("weighted-ensemble", base, {
+      ...(vars && { variables: vars }),
+      ...(reduces && { tolerance: REDUCED_TOLERANCE }),
+    });
+  const weighted = weighs ? wired("weighted") : {};
+  const steady = { model: "model", samples: weighs ? "weighted" : "samples" };
   if (!reducedOnly) {
     if (method === "network") {
       steps.enhanced = seeded("enhancer", base, { count: dimension <= 3 ? 10_000 : 30_000 });
@@ -63,16 +76,17 @@ export function chooseSteps(
     steps.potential =
       method === "grid" ? grid : seeded("potential-trainer", { ...base, ...wired("enhanced") });
     steps.score = seeded("evaluator", {
-      ...base,
+      ...steady,
+      ...weighted,
       ...wired("potential"),
       ...(steps.reference && wired("reference")),
     });
   }
   if (reduces) {
-    if (!reducedOnly) steps.balanced = seeded("basin-balancer", { ...base, ...wired("potential") });
-    const from = { model: "model", samples: reducedOnly ? "samples" : "balanced" };
-    steps.force = seeded("force-projector", from, vars && { variables: vars });
-    steps.reduced = seeded("potential-trainer", { ...from, ...wired("force") });
+    if (!reducedOnly) steps.balanced = seeded("basin-balancer", { ...steady, ...wired("potential") });
+    const from = reducedOnly ? steady : { model: "model", samples: "balanced" };
+    steps.force = seeded("force-projector", { ...from, ...weighted }, vars && { variables: vars });
+    steps.reduced = seeded("potential-trainer", { ...from, ...weighted, ...wired("force") });
     steps.reducedScore = seeded("evaluator", { ...from, potential: "reduced" });
   }
   const landscapes = reducedOnly
@@ -81,7 +95,12 @@ export function chooseSteps(
   const scores = reducedOnly
     ? { score: "reducedScore" }
     : wired("score", ...(reduces ? ["reducedScore"] : []));
-  steps.analysis = seeded("analyzer", { ...base, ...landscapes });
+  steps.analysis = seeded("analyzer", {
+    ...base,
+    ...weighted,
+    ...landscapes,
+    ...(weighs && !reducedOnly && wired("score")),
+  });
   steps.report = {
     stage: "reporter",
     in: { model: "model", ...landscapes, ...scores, analysis: "analysis" },

@@ -58,5 +58,13 @@ export function defineAdvance(kernel: Kernel, model: Model, tasks: number): Ense
       body.emit(`(br_if 0 (v128.any_true ${simd.op("gt", timeLeft, simd.zero)})))`);
     });
   });
-  return { tasks, states: records, length: 2 * PAIRS * memory.length, streams, settings };
+  return {
+    tasks,
+    lanes: 2 * PAIRS,
+    states: records,
+    length: 2 * PAIRS * memory.length,
+    stride: VECTOR_BYTES,
+    streams,
+    settings,
+  };
 }

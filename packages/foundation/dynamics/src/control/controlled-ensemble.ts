@@ -1,6 +1,6 @@
 import { Ensemble, type EnsembleOptions } from "../ensemble.ts";
 import { wallsOf } from "../model.ts";
-import { rateProbe } from "../time-step.ts";
+import { rateProbeOf } from "../time-step.ts";
 import { defineAdvance, PAIRS } from "./advance-kernel.ts";
 import { CARRIED } from "./controller.ts";
 import { settleControlled } from "./settle.ts";
@@ -55,7 +55,7 @@ export class ControlledEnsemble extends Ensemble {
     );
   }
 
-  settle(noise: number, rates = rateProbe(this.model)): number {
+  settle(noise: number, rates = rateProbeOf(this.model)): number {
     return settleControlled(this, noise, rates);
   }
 }

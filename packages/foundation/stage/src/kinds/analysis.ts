@@ -14,9 +14,11 @@ export interface Attractor {
   readonly position: Position;
   /** U there; null where the potential is not known. */
   readonly potential: number | null;
-  /** The probability of its basin; `probabilitySource` says where that comes from. */
-  readonly probability: number;
-  /** The share of the samples in its basin, with a standard error over trajectories. */
+  /** The probability of its basin; `probabilitySource` says where that comes from. It is null if that is "none". */
+  readonly probability: number | null;
+  /** 95% confidence, where the source has a measured error. */
+  readonly probabilityInterval?: readonly [number, number];
+  /** The share of the samples in its basin, with a standard error over trajectories. Unless they have mixed, it only repeats where they started. */
   readonly sampleShare: { readonly value: number; readonly standardError: number };
   readonly period?: number;
   /** Of a cycle, the largest first, without the 1 along the orbit. Past six, those near 0 are left out. */
@@ -72,7 +74,19 @@ export type PassageTime =
       /** How near the target counts as arrival, in the units of the noise. */
       readonly radius: number;
     }
-  | { readonly method: "asymptotic"; readonly value: number | null; readonly log10: number };
+  | {
+      readonly method: "weighted-ensemble";
+      readonly value: number;
+      readonly interval: readonly [number, number];
+      readonly log10: number;
+    }
+  | {
+      readonly method: "asymptotic";
+      readonly value: number | null;
+      readonly log10: number;
+      /** An estimate from the size of the neglected terms. */
+      readonly interval?: readonly [number, number];
+    };
 
 export interface Transition {
   readonly from: string;
@@ -123,8 +137,10 @@ export interface Flux {
 /** The part of an analysis that goes into summary.json. A part that failed is absent. */
 export interface Findings {
   readonly attractors: readonly Attractor[];
-  /** "potential" integrates e^(−U/D) over each basin; "samples" counts. */
-  readonly probabilitySource: "potential" | "samples";
+  /** "potential" integrates e^(−U/D) over each basin, "samples" counts, and the next two solve a chain of jumps. */
+  readonly probabilitySource: "potential" | "samples" | "weighted-ensemble" | "actions" | "none";
+  /** Whether the samples had forgotten their starts, so that their shares are probabilities too. */
+  readonly samplesMixed?: boolean;
   readonly saddles: readonly Saddle[];
   readonly transitions: readonly Transition[];
   readonly landscape?: Topography;

@@ -1,4 +1,4 @@
-import type { SampleSet } from "@eprnet/dynamics";
+import type { SampleSet, WeightedSamples } from "@eprnet/dynamics";
 import { numbersAt, pointColumns, pointsOf, type Table, tableOf } from "@eprnet/tables";
 import { defineKind } from "../artifact.ts";
 
@@ -38,4 +38,28 @@ export const enhancedKind = defineKind<readonly SampleSet[], readonly Descriptio
   }),
   decode: ({ meta, tables }) =>
     meta.map((description, index) => fromTable(description, tables[`rung-${index + 1}`])),
+});
+
+export const weightedKind = defineKind<
+  WeightedSamples,
+  Omit<WeightedSamples, "points" | "weights" | "attractor">
+>({
+  name: "weighted-samples",
+  version: 1,
+  encode: ({ points, weights, attractor, ...meta }) => ({
+    meta,
+    tables: {
+      samples: tableOf([
+        ...pointColumns(meta.variables, points),
+        ["weight", weights],
+        ["attractor", attractor],
+      ]),
+    },
+  }),
+  decode: ({ meta, tables: { samples } }) => ({
+    ...meta,
+    points: pointsOf(samples, meta.variables.length),
+    weights: numbersAt(samples, meta.variables.length),
+    attractor: new Int32Array(numbersAt(samples, meta.variables.length + 1)),
+  }),
 });

@@ -21,6 +21,13 @@ export interface Score {
   /** The variables of the scored potential. */
   readonly variables: readonly string[];
   readonly entropyProduction?: { readonly value: number; readonly standardError: number };
+  /** The probability that a full potential gives each of several wells, if it passed its tests. */
+  readonly wells?: ReadonlyArray<{
+    readonly minimum: readonly number[];
+    readonly probability: number;
+    /** The standard error of the probability's logarithm. */
+    readonly logError: number;
+  }>;
   /** `reference` says what the potential was compared with. */
   readonly error?: RelativeError & { readonly reference: string };
   readonly errorMap?: ErrorMap;

@@ -4,13 +4,13 @@ import type { NoiseShape } from "../noise-shape.ts";
 import type { Route } from "../paths/routes.ts";
 import type { Simulator } from "../simulator.ts";
 import { type Arrival, arrivalAt, startsOn } from "./arrival.ts";
-import { logPassageTimes } from "./asymptotic.ts";
 import { simulatePassages } from "./simulated.ts";
+import type { EstimatedTime } from "./weighted.ts";
 
 /** A simulation is tried when the asymptotic estimate promises this many arrivals. */
 const PROMISED_ARRIVALS = 10;
 
-/** The mean first-passage time of each route: simulated where `work` steps suffice, and otherwise asymptotic. */
+/** The mean first-passage time of each route: the surer of the `measured` and the `asymptotic` one, or simulated where `work` steps do better. */
 export function passageTimes(
   field: VectorField,
   shape: NoiseShape,
@@ -18,18 +18,23 @@ export function passageTimes(
   attractors: readonly LimitSet[],
   routes: readonly Route[],
   work: number,
+  measured: ReadonlyArray<EstimatedTime | undefined>,
+  asymptotic: ReadonlyArray<EstimatedTime | undefined>,
 ): (PassageTime | undefined)[] {
-  const logs = logPassageTimes(routes, attractors, field.rate, simulator.model.noise);
-  const times = logs.map((log, at): PassageTime | undefined => {
-    // An error in the action is multiplied by 1/D in an exponent, so a rough one gives no estimate at all.
-    if (!routes[at].converged) return undefined;
-    const value = Math.exp(log);
-    return { method: "asymptotic", value: Number.isFinite(value) ? value : null, log10: log / Math.LN10 };
-  });
+  const estimates = routes.map((_, at) =>
+    measured[at] && !((asymptotic[at]?.logError ?? Infinity) < measured[at].logError)
+      ? measured[at]
+      : asymptotic[at],
+  );
+  const times = estimates.map((estimate) => estimate?.time);
+  const logs = times.map((time) => Math.log(time?.value ?? (time ? Infinity : 1 / field.rate)));
   const within = (steps: number): number[] =>
-    [...routes.keys()].filter(
-      (at) => !routes[at].converged || Math.exp(logs[at]) * PROMISED_ARRIVALS < steps * simulator.timeStep,
-    );
+    [...routes.keys()].filter((at) => {
+      const arrivals = (steps * simulator.timeStep) / Math.exp(logs[at]);
+      return measured[at]
+        ? arrivals > 2 / measured[at].logError ** 2
+        : !times[at] || arrivals > PROMISED_ARRIVALS;
+    });
   const sources = new Set(within(work).map((at) => routes[at].from));
   const share = work / sources.size;
   const arrivals: Arrival[] = [];

@@ -87,7 +87,8 @@ export function explore(
   const inUnits = (variances: State): State =>
     variances.map((variance, axis) => variance * space.scale[axis] ** 2);
   const attractors = search.sets.map((set, label): Attractor => ({
-    states: space.toModel(set.points),
+    // Where a continuum has no end, its other states only reflect the scattered starts.
+    states: space.toModel(set.endless ? rowOf(set.points, space.size, 0) : set.points),
     rate: set.motion?.rate ?? returnRate(search.integrator, set),
     variances: set.motion && inUnits(set.motion.variances),
     visits: search.visits[label] ?? 1,

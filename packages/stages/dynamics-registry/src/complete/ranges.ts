@@ -27,15 +27,22 @@ function withSlips(draft: Draft, survey: Survey, pilot: PilotRun): Draft {
   );
 }
 
-/** The samples of the trajectories that stay about as near to the attractors as most do, or within their scales. */
+/** Leaves out the trajectories that are far beyond the attractors at the end, or were ever very far. One that fires a spike comes back. */
 function withoutEscapes(samples: readonly PilotSample[], { low, high, scales }: Survey): PilotSample[] {
-  const excursions = new Map<number, number>();
+  const [widest, last] = [new Map<number, number>(), new Map<number, number>()];
   for (const { state, trajectory } of samples) {
-    const beyond = state.map((value, axis) => Math.max(value - high[axis], low[axis] - value) / scales[axis]);
-    excursions.set(trajectory, Math.max(excursions.get(trajectory) ?? 0, ...beyond));
+    const beyond = Math.max(
+      ...state.map((value, axis) => Math.max(value - high[axis], low[axis] - value) / scales[axis]),
+    );
+    widest.set(trajectory, Math.max(widest.get(trajectory) ?? 0, beyond));
+    last.set(trajectory, beyond);
   }
-  const limit = ESCAPE * Math.max(1, quantile([...excursions.values()], 0.25));
-  return samples.filter(({ trajectory }) => excursions.get(trajectory)! <= limit);
+  const typical = quantile([...widest.values()], 0.25);
+  return samples.filter(
+    ({ trajectory }) =>
+      widest.get(trajectory)! <= ESCAPE * Math.max(1, typical) &&
+      last.get(trajectory)! <= ESCAPE * Math.max(0.01, typical),
+  );
 }
 
 /** Ranges that hold every attractor found, and the states that a pilot run reaches from them. */

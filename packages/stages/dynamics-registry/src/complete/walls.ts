@@ -51,6 +51,12 @@ export function nonNegativeVariables(
         );
     }
   }
+  // A drift that is its own mirror image has each state again below zero, even those of a continuum.
+  const probe = domain.draw(kept, 1).map((value, axis) => value + 0.1 * sizes[axis]);
+  for (const axis of doubtful()) {
+    const [here, mirrored] = [drift(probe), drift(probe.with(axis, -probe[axis]))];
+    if (here.every((rate, row) => mirrored[row] === (row === axis ? -rate : rate))) kept[axis] = false;
+  }
   freeThoseDrivenBelow();
   if (doubtful().length === 0) return kept;
 

@@ -1,33 +1,17 @@
-import { type Field, metricGradient, residualScale, residualWeights } from "@eprnet/dynamics";
-import { columnMoments, dot, quantile, type Random } from "@eprnet/kernels";
+import { type Field, residualScale, residualWeights } from "@eprnet/dynamics";
+import { columnMoments, quantile, type Random } from "@eprnet/kernels";
 import { type Cells, cutsBetween, fluxBalance, type SampledPotential } from "@eprnet/wells";
 import type { Finding } from "../finding.ts";
+import { hjbResiduals } from "../residual.ts";
 
-/** The HJB residual D ∇·J − ∇V·J, with J = Fᵛ + a∇V, at points that training never saw. Any form of potential will do. */
+/** The HJB residual at points that training never saw. */
 export function residualFinding(
   { evaluate, noise }: SampledPotential,
   field: Field,
   points: Float64Array,
 ): Finding {
-  const size = field.dimension;
-  const { deviation } = columnMoments(points, size);
-  const values = field.at(points, noise);
-  const { gradient } = evaluate(points);
-  const pull = metricGradient(gradient, size, values.metric);
-  const flow = pull.map((part, at) => part + values.force[at]);
-  const residuals = values.divergence.map(
-    (part, row) =>
-      noise * part -
-      dot(gradient.subarray(row * size, (row + 1) * size), flow.subarray(row * size, (row + 1) * size)),
-  );
-  deviation.forEach((spread, axis) => {
-    const step = 1e-5 * spread;
-    const moved = points.map((x, at) => (at % size === axis ? x + step : x));
-    const ahead = metricGradient(evaluate(moved).gradient, size, field.at(moved, noise).metric);
-    residuals.forEach(
-      (_, row) => (residuals[row] += (noise * (ahead[row * size + axis] - pull[row * size + axis])) / step),
-    );
-  });
+  const { deviation } = columnMoments(points, field.dimension);
+  const { residuals, values, gradient } = hjbResiduals(field, evaluate, noise, points, deviation);
   const weights = residualWeights(residualScale(values, noise, deviation), values, gradient);
   const value = quantile(
     residuals.map((residual, row) => Math.abs(residual * weights[row])),

@@ -55,22 +55,22 @@ export function crossingShare({ trajectory }: SampleSet, labels: Int32Array): nu
   return crossed.size / first.size;
 }
 
-/** Compares the samples' shares of the basins with the potential's. Which to believe depends on whether they mix. */
+/** Compares the samples' shares of the basins with the potential's. Gaps up to `chance` do not count. Which to believe depends on whether they mix. */
 export function sharesFinding(
   sampled: readonly number[],
   learned: readonly number[],
-  trajectories: number,
+  chance: readonly number[],
   mixing: boolean,
 ): Finding {
-  const gap = Math.max(...sampled.map((share, cell) => Math.abs(share - learned[cell])));
+  const gap = Math.max(...sampled.map((share, cell) => Math.abs(share - learned[cell]) - chance[cell]));
   const both = `The samples divide among the basins as ${sampled.map(percent).join(", ")}, and the landscape as ${learned.map(percent).join(", ")}.`;
   return {
     code: mixing ? "basin-shares" : "poor-mixing",
     label: "Largest gap between a basin's share of the samples and of the landscape",
-    value: Math.max(0, gap - 1.5 / Math.sqrt(trajectories)),
+    value: Math.max(0, gap),
     limit: 0.05,
     advice: mixing
-      ? `${both} Trajectories cross freely, so the landscape's well depths are likely wrong. Raise the trainer's iterations.`
+      ? `${both} The samples' shares are those of the steady state, so the landscape's well depths are likely wrong. Raise the trainer's iterations.`
       : `Trajectories hardly move between basins, so the samples' weights reflect where they started. ${both} ` +
         "Simulation cannot confirm the well depths or the entropy production rate until you raise the sampler's duration, or the noise.",
   };

@@ -16,8 +16,8 @@ export function readable(value: number | null | undefined, digits = 3): string {
 }
 
 /** A number too large to hold, from its logarithm. */
-export const readablePower = (log10: number): string =>
-  log10 < 300 ? readable(10 ** log10, 1) : power(Math.round(log10));
+export const readablePower = (log10: number, digits = 1): string =>
+  log10 < 300 ? readable(10 ** log10, digits) : power(Math.round(log10));
 
 /** A value rounded at the place of a resolution, so that rounding noise around 0 reads as 0. */
 export function readableTo(value: number | null, resolution: number): string {

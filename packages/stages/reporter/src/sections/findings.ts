@@ -1,11 +1,21 @@
 import type { Analysis, Attractor, Position, Topography, Transition } from "@eprnet/stage/kinds/analysis";
-import { passageText } from "../headlines.ts";
+import { intervalText, passageText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
 import { readable, readableTo } from "../page/format.ts";
 import { isFull, type Subject } from "../subject.ts";
 
 const SHOWN_VARIABLES = 4;
 const SHOWN_ROWS = 24;
+
+const SOURCES: Readonly<Record<Analysis["findings"]["probabilitySource"], string>> = {
+  potential: "A basin's probability is the integral of exp(−U/D) over it.",
+  samples: "A basin's probability is the share of the samples that flow to its attractor.",
+  "weighted-ensemble":
+    "The probabilities balance the rates between the attractors, which a weighted ensemble measured.",
+  actions:
+    "The probabilities balance the Eyring–Kramers rates between the attractors in the limit of weak noise.",
+  none: "Trajectories did not move between the attractors, and no other route gave their probabilities.",
+};
 
 const whole = (text: string): Content => markup`<span class="figure">${text}</span>`;
 
@@ -47,17 +57,14 @@ function multipliersNote({ name, floquetMultipliers }: Attractor): Content {
 }
 
 export function statesPart(subject: Subject, { variables, noise, findings }: Analysis): Content {
-  const { attractors, saddles, probabilitySource } = findings;
+  const { attractors, saddles, probabilitySource, samplesMixed } = findings;
   const shown = columnsFor(subject, variables);
   const place = (position: Position): Content[] => shown.map((name) => coordinate(subject, position, name));
   const height = isFull(subject.model, subject.potential) ? "U\u00a0/\u00a0D" : "Reduced U\u00a0/\u00a0D";
-  const integrated = probabilitySource === "potential";
-  const source =
-    attractors.length === 1
-      ? ""
-      : integrated
-        ? "A basin's probability is the integral of exp(−U/D) over the states that flow to its attractor. The share of the samples is a second estimate."
-        : "A basin's probability is the share of the samples that flow to its attractor. It is right only if the trajectories crossed between basins often enough to forget their starts.";
+  const source = attractors.length === 1 ? "" : SOURCES[probabilitySource];
+  const hasIntervals = attractors.some(({ probabilityInterval }) => probabilityInterval);
+  // The shares of samples that have not mixed only repeat where they started.
+  const hasShares = samplesMixed === true && probabilitySource !== "samples";
   const extended = attractors.some(({ kind }) => kind !== "point")
     ? " An extended attractor is placed at its lowest point."
     : "";
@@ -69,18 +76,33 @@ export function statesPart(subject: Subject, { variables, noise, findings }: Ana
         "Kind",
         ...shown,
         height,
-        integrated && "Probability",
-        integrated ? "Share of samples" : "Probability (share of samples)",
+        "Probability",
+        hasIntervals && "95% interval",
+        hasShares && "Share of samples",
         "Time scale",
       ].filter(Boolean),
       attractors.map(
-        ({ name, kind, nature, position, potential, probability, sampleShare, period, relaxationTime }) => [
+        ({
+          name,
+          kind,
+          nature,
+          position,
+          potential,
+          probability,
+          probabilityInterval: interval,
+          sampleShare,
+          period,
+          relaxationTime,
+        }) => [
           name,
           nature ?? kind,
           ...place(position),
           inNoise(potential, noise),
-          ...(integrated ? [whole(readable(probability))] : []),
-          whole(`${readable(sampleShare.value)} ± ${readable(sampleShare.standardError, 1)}`),
+          whole(readable(probability)),
+          ...(hasIntervals ? [whole(interval ? intervalText(interval, 2) : "–")] : []),
+          ...(hasShares
+            ? [whole(`${readable(sampleShare.value)} ± ${readable(sampleShare.standardError, 1)}`)]
+            : []),
           whole(
             period
               ? `period ${readable(period, 4)}`
@@ -176,8 +198,10 @@ function transitionRow({
     .map(({ variable, change }) => `${variable}\u00a0${change > 0 ? "↑" : "↓"}`);
   const detail =
     time?.method === "simulated"
-      ? `${time.interval.map((end) => readable(end)).join(" to ")}, from ${time.arrivals} passages`
-      : "asymptotic estimate";
+      ? `${intervalText(time.interval)}, from ${time.arrivals} passages`
+      : time?.method === "weighted-ensemble"
+        ? `${intervalText(time.interval)}, weighted ensemble`
+        : `${time?.interval ? `about ${intervalText(time.interval, 2)}, ` : ""}asymptotic`;
   return [
     `${from} → ${to}`,
     whole(via.length > 0 ? `through ${via.join(", ")}` : saddle ? `over ${saddle}` : "direct"),
@@ -204,7 +228,8 @@ export function transitionsPart({ findings: { transitions } }: Analysis): Conten
     transitions.length > 0 && [
       table(heads, transitions.map(transitionRow)),
       markup`<p class="note">The most probable path is the one of least action S = ¼∫‖ẋ − F‖² dt. As the noise falls, the passage time grows as exp(S/D).${
-        rough && " A time marked ~ was too long to simulate; take it as an order of magnitude."
+        rough &&
+        " A time marked ~ is the limit of weak noise, and its interval is an estimate of the terms left out."
       }</p>`,
     ]
   );

@@ -45,17 +45,19 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     error &&
       `The relative root mean square error against the ${error.reference} was ${readable(error.rRMSE, 2)}.`,
     entropyProduction &&
-      `The entropy production rate is the steady-state mean of ${model.diffusion ? "‖F − D∇·a + a∇U‖² in the norm of a⁻¹, where a = σσᵀ" : "‖F + ∇U‖²"} ${cite("network")}; the thermodynamic convention divides it by D.`,
+      `The entropy production rate is the steady-state mean of ${model.diffusion ? "‖F − D∇·a + a∇U‖² in the norm of a⁻¹, where a = σσᵀ" : "‖F + ∇U‖²"} ${cite("network")}, plus the mean residual of the stationary equation, which removes the bias from the error of U; the thermodynamic convention divides it by D.`,
     attractors &&
-      "Attractors and saddles of the drift were found by Newton's method and by integrating from samples and from scattered starts.",
+      "Attractors and saddles of the drift were found by integrating from scattered starts, and refined by Newton's method and by shooting.",
     landscape?.passes.length &&
       `Passes of the landscape were located by the string method ${cite("string")}.`,
     transitions.length &&
       `Most probable paths minimise the Freidlin–Wentzell action, by a geometric minimum action method ${cite("action")}.`,
     timed("simulated") &&
       "Mean first-passage times were measured by simulating the stochastic equation from one attractor to the core of the other.",
+    (timed("weighted-ensemble") || summary.probabilitySource === "weighted-ensemble") &&
+      "Rates between the attractors were measured by weighted-ensemble simulation in eight independent replicas.",
     timed("asymptotic") &&
-      `Passage times too long to simulate were estimated from the action by the Eyring–Kramers formula, without its correction for non-Gibbsian steady states ${cite("kramers")}.`,
+      `Passage times too long to simulate were estimated from the action by the Eyring–Kramers formula, with its correction for non-Gibbsian steady states ${cite("kramers")} wherever the noise is constant and the path joins a stable point to a saddle.`,
   ];
   return markup`<p>${sentences.filter(Boolean).join(" ")}</p><ol class="references">${cited.map((reference) => markup`<li>${reference}</li>`)}</ol>`;
 }

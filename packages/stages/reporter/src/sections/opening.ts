@@ -1,5 +1,5 @@
 import type { Panel } from "../figures/panel.ts";
-import { census, passageText, verdictOf } from "../headlines.ts";
+import { census, isEquilibrium, passageText, verdictOf } from "../headlines.ts";
 import { type Content, figureSlot, markup } from "../html.ts";
 import { counted, readable, readableTo } from "../page/format.ts";
 import type { Subject } from "../subject.ts";
@@ -34,14 +34,14 @@ function keyNumbers(summary: Summary): Content {
     escape?.passageTime && [
       `Mean time ${escape.from} → ${escape.to}`,
       passageText(escape.passageTime),
-      escape.passageTime.method,
+      escape.passageTime.method.replace("-", " "),
     ],
     rate && [
       "Entropy production rate",
       rate.standardError > 1e-6 * rate.value
         ? readableTo(rate.value, rate.standardError / 3)
         : readable(rate.value, 5),
-      `± ${readable(rate.standardError, 2)} (standard error)`,
+      `± ${readable(rate.standardError, 2)} (standard error)${isEquilibrium(rate) ? "; not distinguishable from equilibrium" : ""}`,
     ],
     error
       ? [

@@ -1,15 +1,15 @@
 import { inverse, Matrix } from "ml-matrix";
-import type { StablePoint } from "./stable-points.ts";
 
 const DOUBLINGS = 64;
 
 /**
  * Solves JΣ + ΣJᵀ + Q = 0 by Smith's doubling. With R = (qI − J)⁻¹ and A = R(qI + J), Σ is the sum over k of
  * Aᵏ (2q R Q Rᵀ) Aᵏᵀ, and each round doubles the terms summed. That costs d³ a round, where the linear
- * system for the entries of Σ would cost d⁶, and it needs no eigenvectors, which J may lack.
+ * system for the entries of Σ would cost d⁶, and it needs no eigenvectors, which J may lack. `rates` are the
+ * least and the greatest modulus of its eigenvalues.
  */
 export function steadyCovariance(
-  { jacobian, rates }: Pick<StablePoint, "jacobian" | "rates">,
+  { jacobian, rates }: { readonly jacobian: Matrix; readonly rates: readonly [number, number] },
   source: Matrix,
 ): Matrix {
   const shift = Math.sqrt(rates[0] * rates[1]);

@@ -1,0 +1,145 @@
+// Stiff, deep and many-welled systems whose steady state is known exactly.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { differentiate, parseFormula, printFormula } from "@eprnet/expressions";
+import { stringify } from "yaml";
+
+/** A variable that is Gaussian about a function of its block's core, with the potential stiffness·(z − mean)²/2. */
+interface Follower {
+  readonly name: string;
+  readonly mean: string;
+  readonly stiffness: number;
+  /** Multiplies its rate and its diffusion alike, which leaves the steady state as it is. */
+  readonly mobility?: number;
+}
+
+/** Blocks are independent in the steady state, though the drift couples them. */
+export interface Block {
+  readonly core: readonly string[];
+  readonly potential: string;
+  readonly followers: readonly Follower[];
+  /** The angular speed at which a core of two variables turns, carrying its followers along. */
+  readonly turning?: number;
+}
+
+export interface HardSystem {
+  readonly name: string;
+  readonly noise: number;
+  readonly blocks: readonly Block[];
+  /** For each [u, v, ω], u gains the drift −ω ∂U/∂v and v the drift ω ∂U/∂u. */
+  readonly couplings?: ReadonlyArray<readonly [string, string, number]>;
+}
+
+export const RANGE = [-2, 2] as const;
+
+function switches(name: string, noise: number, tilts: readonly number[]): HardSystem {
+  const blocks = tilts.map((tilt, at) => ({
+    core: [`x${at}`],
+    potential: `(x${at}^2 - 1)^2 + ${tilt}*x${at}`,
+    followers: [{ name: `y${at}`, mean: `0.4*x${at}^2`, stiffness: 3 }],
+  }));
+  return {
+    name,
+    noise,
+    blocks,
+    couplings: tilts.map((_, at) => [`x${at}`, `y${(at + 1) % tilts.length}`, 0.6]),
+  };
+}
+
+const ring = (means: readonly string[], turning = 3): Block => ({
+  core: ["p", "q"],
+  potential: "(p^2 + q^2 - 1)^2/4",
+  followers: means.map((mean, at) => ({ name: `z${at}`, mean, stiffness: 1 })),
+  turning,
+});
+
+/** Those on which the defaults were tuned. */
+export const tuned: readonly HardSystem[] = [
+  switches("switches-2-deep", 0.03, [0.015, -0.009]),
+  switches("switches-3", 0.1, [0.05, -0.03, 0.08]),
+  switches("switches-5", 0.1, [0.05, -0.03, 0.08, 0.015, -0.06]),
+  {
+    name: "stiff-switch",
+    noise: 0.12,
+    blocks: [
+      {
+        core: ["x"],
+        potential: "(x^2 - 1)^2 + 0.06*x",
+        followers: [10, 100, 1000].map((mobility, at) => ({
+          name: `z${at}`,
+          mean: "tanh(x)",
+          stiffness: 1,
+          mobility,
+        })),
+      },
+    ],
+  },
+  { name: "cycle-3", noise: 0.002, blocks: [ring(["p*q"])] },
+  { name: "cycle-6", noise: 0.01, blocks: [ring(["p*q", "p^2", "sin(2*q)", "p + q^2"])] },
+];
+
+export const unseen: readonly HardSystem[] = [];
+
+export const namesOf = ({ blocks }: HardSystem): string[] =>
+  blocks.flatMap(({ core, followers }) => [...core, ...followers.map(({ name }) => name)]);
+
+/** The terms of a block's potential. Followers that are left out are integrated out. */
+export const termsOf = (
+  { potential, followers }: Block,
+  kept = (_name: string): boolean => true,
+): string[] => [
+  potential,
+  ...followers
+    .filter(({ name }) => kept(name))
+    .map(({ name, mean, stiffness }) => `${stiffness}*(${name} - (${mean}))^2/2`),
+];
+
+export const mobilityOf = ({ blocks }: HardSystem, name: string): number =>
+  blocks.flatMap(({ followers }) => followers).find((follower) => follower.name === name)?.mobility ?? 1;
+
+const slope = (formula: string, name: string): string =>
+  `(${printFormula(differentiate([parseFormula(formula)], name)[0])})`;
+const potentialOf = ({ blocks }: HardSystem): string => blocks.flatMap((block) => termsOf(block)).join(" + ");
+
+/** The part of a variable's drift that circulates. */
+export function circulationOf(system: HardSystem, name: string): string {
+  const { blocks, couplings = [] } = system;
+  const coupled = couplings.flatMap(([u, v, rate]) =>
+    name === u || name === v
+      ? `${name === u ? -rate : rate}*${slope(potentialOf(system), name === u ? v : u)}`
+      : [],
+  );
+  const carried = blocks.flatMap(({ core: [p, q], followers, turning }) => {
+    const place =
+      name === p || name === q ? name : followers.find((follower) => follower.name === name)?.mean;
+    return turning && place ? `${turning}*(${p}*${slope(place, q)} - ${q}*${slope(place, p)})` : [];
+  });
+  return [...coupled, ...carried].join(" + ") || "0";
+}
+
+export function writeHardSystem(system: HardSystem, folder: string): string {
+  const [names, potential] = [namesOf(system), potentialOf(system)];
+  const mobilities = names.map((name) => mobilityOf(system, name));
+  const variables = names.map((name, axis) => [
+    name,
+    {
+      range: [...RANGE],
+      drift: `-${mobilities[axis]}*${slope(potential, name)} + ${circulationOf(system, name)}`,
+    },
+  ]);
+  const diffusion = mobilities.some((mobility) => mobility !== 1)
+    ? mobilities.map((mobility, row) => names.map((_, column) => (row === column ? Math.sqrt(mobility) : 0)))
+    : undefined;
+  const file = join(folder, `${system.name}.yaml`);
+  writeFileSync(
+    file,
+    stringify({
+      name: system.name,
+      noise: system.noise,
+      variables: Object.fromEntries(variables) as unknown,
+      diffusion,
+      potential,
+    }),
+  );
+  return file;
+}

@@ -1,0 +1,43 @@
+import { rateProbe } from "@eprnet/dynamics";
+import { concatenate, quantile, type Random, rowOf } from "@eprnet/kernels";
+import { modulusOf } from "./floquet.ts";
+import type { LimitSet } from "./limit-set.ts";
+import type { AttractorSearch } from "./search.ts";
+
+/** The time in which the slowest disturbance of a point or a cycle decays by a factor e, and for a cycle at least 1/2π of a turn. */
+export function relaxationTime({ fixed, period, multipliers }: LimitSet): number | undefined {
+  if (fixed) return fixed.growth < 0 && !fixed.neutral ? -1 / fixed.growth : undefined;
+  return period && period / Math.min(2 * Math.PI, -Math.log(modulusOf(multipliers![0])));
+}
+
+/** The fastest rate on any of the sets, taken over the faster half of an extended one. */
+export function fastestRate({ sets, field: { space, jacobian } }: AttractorSearch): number {
+  const rates = rateProbe(space, jacobian);
+  return Math.max(...sets.map(({ points }) => quantile(rates(points), 0.5) || 0));
+}
+
+/** States of the model on one limit set. Those on a cycle are spread evenly in time, as its steady state is. */
+export function statesOn(
+  { sets, integrator }: AttractorSearch,
+  label: number,
+  count: number,
+  random: Random,
+): Float64Array {
+  const { space } = integrator;
+  const { points, period } = sets[label];
+  const rows = Array.from({ length: count }, (_, row) => row);
+  if (!period)
+    return space.toModel(
+      concatenate(rows.map(() => rowOf(points, space.size, random.below(points.length / space.size)))),
+    );
+  const accuracy = integrator.accuracy(1e-6, integrator.regrowing);
+  const { orbit } = integrator.record(rowOf(points, space.size, 0), period, accuracy);
+  let row = 0;
+  const states = rows.map((at) => {
+    const time = (orbit.duration * (at + 0.5)) / count;
+    while (orbit.times[row + 1] < time) row++;
+    return orbit.between(row, (time - orbit.times[row]) / (orbit.times[row + 1] - orbit.times[row]));
+  });
+  // Any leading part must cover the whole cycle too.
+  return space.toModel(concatenate([...random.shuffle(Int32Array.from(rows))].map((at) => states[at])));
+}

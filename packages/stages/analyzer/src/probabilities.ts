@@ -1,0 +1,114 @@
+import { logStationary } from "@eprnet/attractors";
+import type { WeightedSamples } from "@eprnet/dynamics";
+import { leastBy, mean } from "@eprnet/kernels";
+import type { Score, Warning } from "@eprnet/stage";
+import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
+import { type Escape, overEscapes } from "./times/asymptotic.ts";
+
+/** Student's t for 95% with the weighted ensemble's eight replicas, and the normal value. */
+export const [FEW_REPLICAS, MANY] = [2.36, 1.96];
+
+/** The attractors' probabilities by one route. */
+export interface Weighing {
+  readonly source: Findings["probabilitySource"];
+  readonly values: readonly number[];
+  /** The standard error of each one's logarithm. Absent where it was not measured. */
+  readonly logErrors?: readonly number[];
+}
+
+const SOURCES: Readonly<Record<Weighing["source"], string>> = {
+  potential: "the potential",
+  samples: "the samples",
+  "weighted-ensemble": "the weighted ensemble",
+  actions: "the actions",
+  none: "nothing",
+};
+
+export const fromSamples = (shares: ReadonlyArray<Attractor["sampleShare"]>): Weighing => ({
+  source: "samples",
+  values: shares.map(({ value }) => value),
+  logErrors: shares.map(({ value, standardError }) => (value > 0 ? standardError / value : Infinity)),
+});
+
+export const fromKinetics = ({
+  probabilities,
+  stepBias,
+}: NonNullable<WeightedSamples["kinetics"]>): Weighing => ({
+  source: "weighted-ensemble",
+  values: probabilities.map(({ value }) => value),
+  logErrors: probabilities.map(({ value, logError }) => Math.hypot(logError, stepBias * Math.log(value))),
+});
+
+/** From the wells of a potential that passed its tests, if every attractor has one. `owners` are the wells' attractors. */
+export function fromWells(
+  wells: NonNullable<Score["wells"]>,
+  owners: Int32Array,
+  count: number,
+): Weighing | undefined {
+  const groups = Array.from({ length: count }, (_, label) =>
+    wells.filter((_well, at) => owners[at] === label),
+  );
+  const values = groups.map((group) => group.reduce((total, { probability }) => total + probability, 0));
+  if (owners.includes(-1) || !values.every((value) => value > 0)) return undefined;
+  return {
+    source: "potential",
+    values,
+    logErrors: groups.map((group) => Math.max(...group.map(({ logError }) => logError))),
+  };
+}
+
+/** `labels` are the attractors' positions among the escapes. */
+export function fromActions(escapes: readonly Escape[], labels: readonly number[]): Weighing | undefined {
+  const all = overEscapes(escapes, labels.length, logStationary);
+  const logs = labels.map((label) => all[label]);
+  if (logs.some(({ log }) => Number.isNaN(log))) return undefined;
+  return {
+    source: "actions",
+    values: logs.map(({ log }) => Math.exp(log)),
+    logErrors: logs.map(({ error }) => error),
+  };
+}
+
+/** The route with the least error. That of the likely states counts most, and an unmeasured one counts as none. */
+export const bestOf = (weighings: readonly Weighing[]): Weighing | undefined =>
+  leastBy(weighings, ({ values, logErrors }) =>
+    logErrors
+      ? mean(logErrors.map((error, at) => Math.min(error, 1e3) * (0.1 + values.length * values[at])))
+      : 0,
+  );
+
+export function describeWeight(
+  chosen: Weighing | undefined,
+  at: number,
+): Pick<Attractor, "probability" | "probabilityInterval"> {
+  if (!chosen) return { probability: null };
+  const [value, error] = [chosen.values[at], chosen.logErrors?.[at]];
+  if (error === undefined || !(value > 0 && value < 1)) return { probability: value };
+  const spread = Math.exp(
+    Math.min(700, error * (chosen.source === "weighted-ensemble" ? FEW_REPLICAS : MANY)),
+  );
+  return { probability: value, probabilityInterval: [value / spread, Math.min(1, value * spread)] };
+}
+
+/** A warning for the worst attractor on which another route differs from the chosen one by far more than their errors. */
+export function disagreement(
+  chosen: Weighing,
+  others: readonly Weighing[],
+  nameOf: (at: number) => string,
+): Warning | undefined {
+  const gaps = others.flatMap((other) =>
+    other.values.map((value, at) => {
+      const error = Math.hypot(chosen.logErrors?.[at] ?? 0, other.logErrors?.[at] ?? 0);
+      return { other, at, excess: Math.abs(Math.log(value / chosen.values[at])) - 4 * error - 0.1 };
+    }),
+  );
+  const worst = leastBy(gaps, ({ excess }) => -excess);
+  if (!(worst?.excess > 0)) return undefined;
+  const [given, other] = [chosen, worst.other].map(
+    ({ values, source }) => `${Number(values[worst.at].toPrecision(2))} by ${SOURCES[source]}`,
+  );
+  return {
+    code: "analysis-routes-disagree",
+    message: `The probability of ${nameOf(worst.at)} is ${given}, which is reported, but ${other}. One of them is wrong. Try another seed, or a higher noise at which plain trajectories mix.`,
+  };
+}

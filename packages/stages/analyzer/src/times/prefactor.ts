@@ -1,0 +1,139 @@
+import { type FixedPoint, steadyCovariance, type VectorField } from "@eprnet/attractors";
+import { along, dot, rowOf, rowsOf } from "@eprnet/kernels";
+import { determinant, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
+import type { NoiseShape } from "../noise-shape.ts";
+import { segmentsOf } from "../paths/action.ts";
+
+/** The step of the Riccati equation times its fastest rate. */
+const STEP = 0.3;
+/** The multiplications that one path may take. */
+const WORK = 1e9;
+const DIFFERENCE = 1e-4;
+/** The climb is over when the momentum has fallen to this share of its peak. */
+const SPENT = 0.1;
+
+/** The diffusion matrix in the coordinates of the space, if it is the same all along a path. */
+function constantDiffusion(
+  { space: { size, scale } }: VectorField,
+  shape: NoiseShape,
+  path: Float64Array,
+): Matrix | undefined {
+  const factors = shape.metric(path)?.factor;
+  if (factors?.some((entry, at) => Math.abs(entry - factors[at % size ** 2]) > 1e-9 * Math.abs(entry)))
+    return undefined;
+  const lower = factors ? Matrix.from1DArray(size, size, factors.subarray(0, size ** 2)) : Matrix.eye(size);
+  const scaled = lower.divColumnVector([...scale]);
+  return scaled.mmul(scaled.transpose());
+}
+
+/** Σₖ pₖ ∇²Fₖ, by differences of the Jacobian. */
+function curvatureAlong({ jacobian }: VectorField, point: Float64Array, momentum: Float64Array): Matrix {
+  const size = point.length;
+  const [ahead, behind] = [DIFFERENCE, -DIFFERENCE].map((step) =>
+    jacobian(
+      new Float64Array(size * size).map((_, at) => point[at % size] + (at % (size + 1) === 0 ? step : 0)),
+    ),
+  );
+  const entries = new Float64Array(size * size);
+  ahead.forEach((value, at) => {
+    const [moved, row, column] = [Math.floor(at / size ** 2), Math.floor(at / size) % size, at % size];
+    entries[moved * size + column] += (momentum[row] * (value - behind[at])) / (2 * DIFFERENCE);
+  });
+  return Matrix.from1DArray(size, size, entries);
+}
+
+/** The least symmetric change of H that makes H·move = change. */
+function withSecant(hessian: Matrix, move: Float64Array, change: Float64Array): Matrix {
+  const length = dot(move, move);
+  const miss = along(change, -1, hessian.mmul(Matrix.columnVector(move)).getColumn(0));
+  const half = Matrix.columnVector(along(miss, -dot(miss, move) / (2 * length), move))
+    .mmul(Matrix.rowVector(move))
+    .div(length);
+  return hessian.clone().add(half).add(half.transpose());
+}
+
+/**
+ * ln of Bouchet and Reygner's factor before e^(−S/D) in the rate over a saddle:
+ *
+ *   λ/(2π) · √(det Hₐ / |det Hₛ|) · exp(−∫ (∇·F + a:H) dt).
+ *
+ * H is the Hessian of the quasi-potential along the `climb` from the attractor to the saddle, whose unstable
+ * eigenvalue is λ. It obeys Ḣ = −JᵀH − HJ − 2HaH − Σ pₖ∇²Fₖ, with the momentum p = a⁻¹(ẋ − F)/2. That is
+ * unstable along the path, so there H is taken from Hẋ = ṗ. Slow variables may still be far from the saddle when
+ * the climb is over. They slide there at no cost, while det H and the exponential vanish together, so λ and Hₛ are
+ * taken where the climb ends.
+ *
+ * Undefined if the noise depends on the state, if the model is too stiff, or if H diverges, which shows that a
+ * cheaper path lies beside this one.
+ */
+export function logPrefactor(
+  field: VectorField,
+  shape: NoiseShape,
+  climb: Float64Array,
+  attractor: FixedPoint,
+): number | undefined {
+  const { size } = field.space;
+  const diffusion = constantDiffusion(field, shape, climb);
+  const { midpoints, times, blocked } = segmentsOf(field, shape, climb);
+  if (!diffusion || blocked.includes(1)) return undefined;
+  const jacobianAt = (point: Float64Array): Matrix => Matrix.from1DArray(size, size, field.jacobian(point));
+  const [drifts, precision] = [field.drift(midpoints), inverse(diffusion)];
+  const centres = rowsOf(midpoints, size);
+  const momenta = centres.map((_, at) => {
+    const velocity = along(rowOf(climb, size, at + 1), -1, rowOf(climb, size, at)).map(
+      (move) => move / times[at],
+    );
+    return Float64Array.from(
+      precision
+        .mmul(Matrix.columnVector(along(velocity, -1, rowOf(drifts, size, at))))
+        .div(2)
+        .getColumn(0),
+    );
+  });
+
+  let hessian = inverse(
+    steadyCovariance(
+      { jacobian: jacobianAt(attractor.point), rates: attractor.rates },
+      Matrix.mul(diffusion, 2),
+    ),
+  );
+  const atAttractor = determinant(hessian);
+  const efforts = momenta.map((momentum) =>
+    dot(momentum, diffusion.mmul(Matrix.columnVector(momentum)).getColumn(0)),
+  );
+  const peak = Math.max(...efforts);
+  // The segments at the two ends take for ever, and add nothing.
+  const end = Math.min(centres.length - 2, efforts.findLastIndex((effort) => effort > SPENT ** 2 * peak) + 1);
+  let [integral, work] = [0, 0];
+  for (let at = 1; at < end; at++) {
+    const [jacobian, curvature] = [jacobianAt(centres[at]), curvatureAlong(field, centres[at], momenta[at])];
+    const slope = (matrix: Matrix): Matrix => {
+      const half = matrix.mmul(diffusion.mmul(matrix).add(jacobian));
+      return half.transpose().add(half).add(curvature).neg();
+    };
+    const [move, change] = [centres, momenta].map((rows) => along(rows[at + 1], -1, rows[at - 1]));
+    for (let left = times[at]; left > 0;) {
+      const step = Math.min(left, STEP / diffusion.mmul(hessian).mul(2).add(jacobian).norm());
+      work += 5 * size ** 3 + 2000;
+      if (!(step > (1e-4 * STEP) / attractor.rates[1]) && step < left) return undefined;
+      if (work > WORK) return undefined;
+      const middle = withSecant(
+        slope(hessian)
+          .mul(step / 2)
+          .add(hessian),
+        move,
+        change,
+      );
+      integral += step * (jacobian.trace() + diffusion.mmul(middle).trace());
+      hessian = withSecant(slope(middle).mul(step).add(hessian), move, change);
+      left -= step;
+    }
+  }
+  const atSaddle = determinant(hessian);
+  const growth = Math.max(
+    ...new EigenvalueDecomposition(jacobianAt(rowOf(climb, size, end))).realEigenvalues,
+  );
+  return atSaddle < 0 && growth > 0
+    ? Math.log(growth / (2 * Math.PI)) + Math.log(-atAttractor / atSaddle) / 2 - integral
+    : undefined;
+}

@@ -1,0 +1,4 @@
+import { weightedEnsemble } from "./stage.ts";
+
+export { weightedEnsemble };
+export const stages = [weightedEnsemble];

@@ -1,0 +1,109 @@
+import { type Ensemble, type EnsembleOptions, type Method, openEnsemble } from "@eprnet/dynamics";
+import { Columns, concatenate, type Random, rowOf } from "@eprnet/kernels";
+import { type Binning, defineRoundEnd, type RoundMemory } from "./kernel/round.ts";
+import type { ProgressCoordinate } from "./progress.ts";
+
+export interface Walkers {
+  readonly points: Float64Array;
+  readonly weights: Float64Array;
+}
+
+/** What all the populations of a run share. */
+export interface Motion extends Pick<EnsembleOptions, "model" | "random" | "threads"> {
+  readonly method: Method;
+  readonly coordinate: ProgressCoordinate;
+  /** The longest step that is accurate. */
+  readonly timeStep: number;
+  /** The slowest time in which a well forgets a disturbance. */
+  readonly relaxation: number;
+  /** The work of one walker in one step, and in one resampling, in about nanoseconds of one core. */
+  readonly costs: { readonly step: number; readonly round: number };
+}
+
+export const ROUNDS_IN_BLOCK = 20;
+
+/** The work of one walker in a round of some length. */
+export const roundCost = ({ costs, timeStep }: Motion, round: number): number =>
+  Math.ceil(round / timeStep) * costs.step + costs.round;
+
+/**
+ * In each replica, a population of walkers for each attractor: those that visited it last, with a total weight
+ * of 1. A walker that reaches another attractor counts towards that rate. Its weight then starts again from where
+ * a walker last entered its own, which keeps the population steady (Hill's relation).
+ */
+export class Populations<Bins extends Binning> {
+  readonly ensemble: Ensemble;
+  /** The walkers of replica r and attractor i begin at `firsts`[r·attractors + i]. */
+  readonly firsts: Int32Array;
+  /** Every array that a checkpoint must keep. */
+  readonly arrays: ReadonlyArray<Float64Array | Int32Array>;
+  readonly bins: Bins;
+  readonly memory: RoundMemory;
+
+  constructor(
+    private readonly motion: Motion,
+    groups: readonly Walkers[],
+    binningIn: (columns: Columns) => Bins,
+  ) {
+    const firsts = (this.firsts = new Int32Array(groups.length + 1));
+    groups.forEach(({ weights }, group) => (firsts[group + 1] = firsts[group] + weights.length));
+    let made!: { columns: Columns; bins: Bins; memory: RoundMemory };
+    this.ensemble = openEnsemble(motion.method, {
+      ...motion,
+      start: concatenate(groups.map(({ points }) => points)),
+      extend(kernel, layout) {
+        const columns = new Columns(kernel);
+        const bins = binningIn(columns);
+        made = { columns, bins, memory: defineRoundEnd(columns, layout, motion.coordinate, bins, firsts) };
+      },
+    });
+    ({ bins: this.bins, memory: this.memory } = made);
+    this.arrays = [...this.ensemble.arrays(), ...made.columns.attach(this.ensemble.team)];
+    const { addresses, weights, entries } = this.memory;
+    addresses.values.forEach((_, walker) => (addresses.values[walker] = this.ensemble.addressOf(walker)));
+    weights.values.set(concatenate(groups.map((group) => group.weights)));
+    const heaviest = (group: Walkers): number =>
+      group.weights.reduce((best, weight, at) => (weight > group.weights[best] ? at : best), 0);
+    entries.values.set(
+      concatenate(groups.map((group) => rowOf(group.points, motion.coordinate.size, heaviest(group)))),
+    );
+  }
+
+  /** Runs a block of rounds of some length, and returns its work. */
+  advance(round: number, random: Random): number {
+    const { ensemble, motion } = this;
+    const { seeds, entries, exits, exitLabels } = this.memory;
+    const { size, firstAnchor } = motion.coordinate;
+    const steps = Math.ceil(round / motion.timeStep);
+    for (let done = 0; done < ROUNDS_IN_BLOCK; done++) {
+      ensemble.advance(steps, round / steps, motion.model.noise);
+      seeds.values.forEach((_, population) => (seeds.values[population] = random.word()));
+      ensemble.team.run("endRound", seeds.values.length);
+    }
+    exitLabels.values.forEach((label, population) => {
+      const replica = population - (population % (firstAnchor.length - 1));
+      if (label > 0) entries.values.set(rowOf(exits.values, size, population), (replica + label - 1) * size);
+    });
+    exitLabels.values.fill(0);
+    return ROUNDS_IN_BLOCK * ensemble.count * roundCost(motion, round);
+  }
+
+  /** The walkers of each population, as they stand. */
+  snapshot(): Walkers[] {
+    const {
+      firsts,
+      motion: {
+        coordinate: { size },
+      },
+    } = this;
+    const [points, weights] = [this.ensemble.states(), this.memory.weights.values];
+    return Array.from(firsts.subarray(1), (end, group) => ({
+      points: points.slice(firsts[group] * size, end * size),
+      weights: weights.slice(firsts[group], end),
+    }));
+  }
+
+  close(): void {
+    this.ensemble.close();
+  }
+}

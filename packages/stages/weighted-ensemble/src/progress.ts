@@ -1,0 +1,78 @@
+import { concatenate, distance, dot, nearest, neighboursOf, rowOf, rowsOf, thinRows } from "@eprnet/kernels";
+import { Whitening } from "@eprnet/wells";
+
+/** The points that stand for a cycle or another extended attractor. */
+const ANCHORS = 32;
+/** An attractor is reached this many standard deviations before its centre, which is easy in any dimension. */
+const CORE = 0.5;
+
+/** The way from one attractor to a neighbour. */
+export interface Channel {
+  readonly from: number;
+  readonly to: number;
+  /** In standard deviations of the fluctuations within the wells. */
+  readonly length: number;
+}
+
+/**
+ * Measures progress from one attractor to the next by projection on the line between their nearest points.
+ * Distances are in the metric of the fluctuations within the wells, so no unit and no fast variable matters.
+ */
+export class ProgressCoordinate {
+  readonly channels: Channel[] = [];
+  /** For each attractor, its first channel; and after them the number of channels. */
+  readonly firstChannel: Int32Array;
+  readonly size: number;
+  readonly firstAnchor: Int32Array;
+  /** An anchor c scores c·y − c²/2 at the whitened state y, which is largest for the nearest. */
+  readonly covectors: Float64Array;
+  readonly biases: Float64Array;
+  /** Between every two anchors. */
+  readonly squaredGaps: Float64Array;
+  /** The share of each channel's length at which its end is reached. */
+  readonly arrivals: Float64Array;
+
+  /** `outlines` are the attractors' points, and `fluctuations` are states around them. All are in the model's units. */
+  constructor(outlines: readonly Float64Array[], fluctuations: Float64Array, scale: readonly number[]) {
+    const size = (this.size = scale.length);
+    const scaled = (points: Float64Array): Float64Array =>
+      points.map((value, at) => value / scale[at % size]);
+    const all = concatenate(outlines.map((points) => thinRows(points, size, 8 * ANCHORS)));
+    const cloud = scaled(all);
+    const offsets = concatenate(
+      rowsOf(fluctuations, size).map((state) => {
+        const home = rowOf(all, size, nearest(cloud, scaled(state)).row);
+        return state.map((value, axis) => value - home[axis]);
+      }),
+    );
+    const whitening = new Whitening(offsets, size);
+    const groups = outlines.map((points) => whitening.into(thinRows(points, size, ANCHORS)));
+    const anchors = rowsOf(concatenate(groups), size);
+    this.firstAnchor = new Int32Array(groups.length + 1);
+    groups.forEach(({ length }, at) => (this.firstAnchor[at + 1] = this.firstAnchor[at] + length / size));
+    this.covectors = concatenate(anchors.map(whitening.covector));
+    this.biases = Float64Array.from(anchors, (anchor) => -dot(anchor, anchor) / 2);
+    this.squaredGaps = Float64Array.from(anchors.flatMap((a) => anchors.map((b) => distance(a, b) ** 2)));
+
+    const gaps = groups.map((a) =>
+      groups.map((b) => Math.min(...rowsOf(a, size).map((point) => distance(b, point)))),
+    );
+    this.firstChannel = new Int32Array(groups.length + 1);
+    // The way to any other attractor leads past a neighbour, and is part of the way to that one.
+    neighboursOf(gaps).forEach((neighbours, from) => {
+      this.channels.push(...neighbours.map((to) => ({ from, to, length: gaps[from][to] })));
+      this.firstChannel[from + 1] = this.channels.length;
+    });
+    this.arrivals = Float64Array.from(this.channels, ({ length }) => 1 - Math.min(0.25, CORE / length));
+  }
+
+  /** The multiplications that locate one walker, on average. */
+  get cost(): number {
+    const anchorsOf = (label: number): number => this.firstAnchor[label + 1] - this.firstAnchor[label];
+    const labels = this.firstAnchor.length - 1;
+    return (
+      (this.size * (this.biases.length + this.channels.reduce((total, { to }) => total + anchorsOf(to), 0))) /
+      labels
+    );
+  }
+}

@@ -1,0 +1,62 @@
+import type { SampleSet, WeightedSamples } from "@eprnet/dynamics";
+import { concatenate, type Random, range, takeRows } from "@eprnet/kernels";
+import type { Walkers } from "./populations.ts";
+
+export function normalised(weights: Float64Array): Float64Array {
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  return weights.map((weight) => weight / total);
+}
+
+/** For each attractor, its walkers in all the replicas of some snapshots, with a total weight of 1. */
+export function pooled(snapshots: ReadonlyArray<readonly Walkers[]>, attractors: number): Walkers[] {
+  return Array.from({ length: attractors }, (_, label) => {
+    const groups = snapshots.flatMap((snapshot) =>
+      snapshot.filter((_group, at) => at % attractors === label),
+    );
+    const [points, weights] = (["points", "weights"] as const).map((field) =>
+      concatenate(groups.map((group) => group[field])),
+    );
+    const size = points.length / weights.length;
+    const kept = range(weights.length).filter((row) => weights[row] > 0 && !Number.isNaN(points[row * size]));
+    return { points: takeRows(points, size, kept), weights: normalised(takeRows(weights, 1, kept)) };
+  });
+}
+
+/** The attractors' walkers as one set, each with its probability as its total weight. */
+export function joined(
+  groups: readonly Walkers[],
+  probabilities: readonly number[],
+): Pick<WeightedSamples, "points" | "weights" | "attractor"> {
+  return {
+    points: concatenate(groups.map(({ points }) => points)),
+    weights: concatenate(
+      groups.map(({ weights }, label) => weights.map((weight) => weight * probabilities[label])),
+    ),
+    attractor: new Int32Array(concatenate(groups.map(({ weights }, label) => weights.map(() => label)))),
+  };
+}
+
+/** Rows drawn in proportion to their weights, in random order. */
+export function drawByWeight(
+  { weights }: Pick<WeightedSamples, "weights">,
+  count: number,
+  random: Random,
+): Int32Array {
+  const rows = new Int32Array(count);
+  for (let at = 0, row = 0, reached = weights[0], phase = random.uniform(); at < count; at++) {
+    while (reached < (at + phase) / count && row + 1 < weights.length) reached += weights[++row];
+    rows[at] = row;
+  }
+  return random.shuffle(rows);
+}
+
+export const equallyWeighted = (
+  { variables, points, trajectory }: SampleSet,
+  noise: number,
+): WeightedSamples => ({
+  variables,
+  noise,
+  points,
+  weights: new Float64Array(trajectory.length).fill(1 / trajectory.length),
+  attractor: new Int32Array(trajectory.length),
+});

@@ -1,0 +1,54 @@
+import { type AttractorSearch, relaxationTime, statesOn } from "@eprnet/attractors";
+import { type Method, type Model, openEnsemble, survivors } from "@eprnet/dynamics";
+import { closing, concatenate, oneThread, type Random, takeRows, type Threads } from "@eprnet/kernels";
+import { StepFailed } from "@eprnet/stage";
+import type { Motion } from "./populations.ts";
+import { ProgressCoordinate } from "./progress.ts";
+
+const PILOTS = 1024;
+const MOST_PILOT_STEPS = 2000;
+
+/** Measures the fluctuations in the wells by a short plain run. `starts` are states on each attractor. */
+export function setUp(
+  model: Model,
+  search: AttractorSearch,
+  method: Method,
+  random: Random,
+  threads: Threads,
+): { motion: Motion; starts: Float64Array[] } {
+  const { sets, field } = search;
+  const { space } = field;
+  const { size } = space;
+  const each = Math.ceil(PILOTS / sets.length);
+  const onAttractors = sets.map((_, label) => statesOn(search, label, each, random));
+  const slowest = Math.max(...sets.map((set) => relaxationTime(set) ?? 0));
+  const start = concatenate(onAttractors);
+  const pilot = closing(openEnsemble(method, { model, start, random, threads: oneThread }), (ensemble) => {
+    // A barrier's error is multiplied by its height, so the step is half the sampler's.
+    const timeStep = ensemble.settle(model.noise) / 2;
+    const steps = Math.min(MOST_PILOT_STEPS, Math.max(50, Math.ceil((2 * slowest) / timeStep)));
+    const states = ensemble.propagate(start, steps, timeStep, model.noise);
+    return { timeStep, cost: ensemble.cost, fluctuations: takeRows(states, size, survivors(states, size)) };
+  });
+  if (pilot.fluctuations.length < start.length / 2)
+    throw new StepFailed({
+      message: `Most trajectories blew up at D = ${model.noise}. Lower the noise, or add walls where the drift ends.`,
+    });
+
+  const coordinate = new ProgressCoordinate(
+    sets.map(({ points }) => space.toModel(points)),
+    pilot.fluctuations,
+    space.scale,
+  );
+  const motion = {
+    model,
+    method,
+    random,
+    threads,
+    coordinate,
+    timeStep: pilot.timeStep,
+    relaxation: Math.max(slowest, 25 * pilot.timeStep),
+    costs: { step: pilot.cost * (0.025 * field.terms + 2 * size), round: 35 + 0.3 * coordinate.cost + size },
+  };
+  return { motion, starts: onAttractors };
+}

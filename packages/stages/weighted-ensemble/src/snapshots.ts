@@ -1,0 +1,21 @@
+import type { Walkers } from "./populations.ts";
+
+const MOST_SAMPLES = 300_000;
+const MOST_COORDINATES = 4.5e6;
+
+/** The populations at evenly spaced blocks of a phase. */
+export interface Snapshots {
+  taken: Walkers[][];
+  spacing: number;
+}
+
+/** Takes a snapshot if one is due. When they grow too many, every other is dropped. */
+export function keepSnapshot(snapshots: Snapshots, block: number, take: () => Walkers[]): void {
+  if (block % snapshots.spacing !== 0 && snapshots.taken.length > 0) return;
+  const count = snapshots.taken.push(take());
+  const total = (field: keyof Walkers): number =>
+    count * snapshots.taken[0].reduce((sum, group) => sum + group[field].length, 0);
+  if (count <= 2 || (total("weights") <= MOST_SAMPLES && total("points") <= MOST_COORDINATES)) return;
+  snapshots.taken = snapshots.taken.filter((_, at) => at % 2 === 0);
+  snapshots.spacing *= 2;
+}

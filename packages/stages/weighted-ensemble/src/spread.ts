@@ -1,0 +1,93 @@
+import { closing, mean, Random, range, takeRows } from "@eprnet/kernels";
+import type { StepTools } from "@eprnet/stage";
+import type { Crossings, Limits } from "./crossings.ts";
+import type { Journal } from "./journal.ts";
+import { type Motion, Populations, roundCost, ROUNDS_IN_BLOCK, type Walkers } from "./populations.ts";
+import { normalised, pooled } from "./samples.ts";
+import { keepSnapshot, type Snapshots } from "./snapshots.ts";
+import { ViewBins } from "./view-bins.ts";
+
+/** Walkers climb this many D above the highest pass, and at most that many above their own well's floor. */
+const [HEADROOM, HIGHEST] = [8, 70];
+/** A well's outer walls are steeper than its passes, so rounds are this much shorter than for the crossings. */
+const SHORTER = 5;
+/** In relaxation times; the first third is a warm-up. */
+const DURATION = 12;
+/** Walkers for each attractor. */
+const [FEWEST, PLENTY] = [200, 12_000];
+
+/** The least weight of a cell that each attractor's population is to reach. */
+function floorsOf({ rates }: Crossings, probabilities: readonly number[], relaxation: number): number[] {
+  const { length } = probabilities;
+  const onPasses = probabilities.map(
+    (probability, label) =>
+      probability *
+      relaxation *
+      length *
+      mean(rates.flatMap((own) => own.slice(label * length, (label + 1) * length))),
+  );
+  const least = Math.exp(-HEADROOM) * Math.min(...onPasses);
+  return probabilities.map((probability) => Math.max(Math.exp(-HIGHEST), least / probability));
+}
+
+function spreadOf({ points, weights }: Walkers, axis: number): number {
+  const size = points.length / weights.length;
+  const moment = (of: (x: number) => number): number =>
+    weights.reduce((sum, weight, row) => sum + weight * of(points[row * size + axis]), 0);
+  const centre = moment((x) => x);
+  return Math.sqrt(moment((x) => (x - centre) ** 2));
+}
+
+/** Spreads each attractor's walkers over the plane of some `axes`. Returns its samples from both phases, with a total weight of 1. */
+export function spreadOverView(
+  motion: Motion,
+  crossings: Crossings,
+  probabilities: readonly number[],
+  axes: readonly number[],
+  limits: Omit<Limits, "tolerance">,
+  journal: Journal,
+  progress: StepTools["progress"],
+): Walkers[] {
+  const { coordinate, relaxation } = motion;
+  const { length } = probabilities;
+  const given = pooled(crossings.snapshots, length);
+  const round = crossings.round / SHORTER;
+  const affordable = limits.work / (ROUNDS_IN_BLOCK * length * roundCost(motion, round));
+  const blocks = Math.ceil(
+    Math.max(3, Math.min((DURATION * relaxation) / (ROUNDS_IN_BLOCK * round), affordable / FEWEST)),
+  );
+  const walkers = Math.max(FEWEST, Math.min(PLENTY, Math.floor(affordable / blocks)));
+  const groups = given.map(({ points, weights }) => {
+    const order = motion.random.shuffle(range(weights.length));
+    const rows = range(walkers).map((at) => order[at % order.length]);
+    return {
+      points: takeRows(points, coordinate.size, rows),
+      weights: normalised(takeRows(weights, 1, rows)),
+    };
+  });
+  const plan = {
+    axes,
+    spreads: given.map((group) => axes.map((axis) => spreadOf(group, axis))),
+    floors: floorsOf(crossings, probabilities, relaxation),
+    pastTheTop: crossings.pastTheTop,
+  };
+  return closing(
+    new Populations(motion, groups, (columns) => new ViewBins(columns, coordinate, plan)),
+    (populations) => {
+      const { bins, arrays } = populations;
+      const course: Snapshots & { block: number } = { block: 0, taken: [], spacing: 1 };
+      journal.begin({ course, arrays });
+      while (course.block < blocks) {
+        populations.advance(round, new Random("view", limits.seed, course.block++));
+        if (course.block <= blocks / 3) bins.refit(walkers, ROUNDS_IN_BLOCK);
+        else keepSnapshot(course, course.block, () => populations.snapshot());
+        progress(course.block / blocks, "spreading over the view");
+        journal.offer();
+      }
+      return pooled([pooled(course.taken, length), given], length).map((group, label) => {
+        bins.calibrate(label, group.points, group.weights);
+        return { ...group, weights: normalised(group.weights) };
+      });
+    },
+  );
+}

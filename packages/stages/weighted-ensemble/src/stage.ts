@@ -1,0 +1,156 @@
+import { type AttractorSearch, logStationary, overReplicas, searchOf } from "@eprnet/attractors";
+import { chooseMethod, haveMixed, mostSeparatingPair, type SampleSet, simulate } from "@eprnet/dynamics";
+import { concatenate, distance, leastBy, Random, rowsOf, takeRows, thinRows } from "@eprnet/kernels";
+import {
+  compute,
+  defaulted,
+  defineStage,
+  input,
+  modelKind,
+  Positive,
+  reducedVariables,
+  requireSameSystem,
+  requireSubsystem,
+  samplesKind,
+  seed,
+  weightedKind,
+} from "@eprnet/stage";
+import * as Schema from "effect/Schema";
+import { measureCrossings } from "./crossings.ts";
+import { Journal } from "./journal.ts";
+import { drawByWeight, equallyWeighted, joined, pooled } from "./samples.ts";
+import { setUp } from "./set-up.ts";
+import { spreadOverView } from "./spread.ts";
+
+/** The work on the rates and on the view at an effort of 1, which takes about fifteen seconds on two cores. */
+const [RATE_WORK, VIEW_WORK] = [1.6e10, 7e9];
+/** Half the sampler's step leaves the variance of the fastest mode this far out, and so a barrier at most as far. */
+const STEP_BIAS = 0.0025;
+/** An attractor with fewer of some thousand samples than this is too rare for them to weigh. */
+const FEWEST_VISITS = 10;
+
+function visitsAll({ points, variables }: SampleSet, { sets, field }: AttractorSearch): boolean {
+  const outlines = sets.map((set) => thinRows(set.points, variables.length, 64));
+  const visits = sets.map(() => 0);
+  for (const state of rowsOf(
+    field.space.fromModel(thinRows(points, variables.length, 2000)),
+    variables.length,
+  ))
+    visits[leastBy([...sets.keys()], (label) => distance(outlines[label], state))]++;
+  return visits.every((count) => count >= FEWEST_VISITS);
+}
+
+export const weightedEnsemble = defineStage({
+  name: "weighted-ensemble",
+  description:
+    "Where trajectories do not mix, finds each attractor's probability, the rates between them, and samples that reach over the passes.",
+  parameters: Schema.Struct({
+    tolerance: defaulted(
+      Positive,
+      0.03,
+      "It stops when every probability and rate of escape has this relative standard error.",
+    ),
+    effort: defaulted(
+      Positive,
+      1,
+      "Multiplies the limit on work, which is about fifteen seconds on two cores.",
+    ),
+    variables: reducedVariables,
+    seed,
+  }),
+  inputs: {
+    model: input(modelKind, "The dynamics."),
+    samples: input(
+      samplesKind,
+      "Plain samples. If they have mixed, or there is one attractor, they are passed on.",
+    ),
+  },
+  outputs: { weighted: weightedKind, samples: samplesKind },
+  threads: "many",
+  estimate: ({ inputs }) => ({
+    points: inputs.samples?.points,
+    bytes: 3e8 + 64 * (inputs.samples?.points ?? 0) * (inputs.model?.dimension ?? 2),
+  }),
+  run: ({ parameters, inputs: { model, samples } }) =>
+    compute((tools) => {
+      requireSameSystem(model, "samples", samples);
+      if (parameters.variables) requireSubsystem(model, "variables", { variables: parameters.variables });
+      const { noise } = model;
+      const search = searchOf(model);
+      const unchanged = { weighted: equallyWeighted(samples, noise), samples };
+      if (search.sets.length < 2 || (haveMixed(samples) && visitsAll(samples, search))) return unchanged;
+
+      const { variables, simulation } = samples;
+      const size = variables.length;
+      const random = new Random("weighted-ensemble", parameters.seed);
+      const method =
+        (simulation?.scheme ?? chooseMethod(model, samples.points)) === "controlled" ? "controlled" : "heun";
+      const { motion, starts } = setUp(model, search, method, random, tools.threads);
+      const journal = new Journal(tools.checkpoint);
+      const crossings = measureCrossings(
+        motion,
+        starts,
+        { ...parameters, work: parameters.effort * RATE_WORK },
+        journal,
+        (fraction, note) => tools.progress(0.7 * fraction, note),
+      );
+      const { rates, snapshots, warmedUp, lost } = crossings;
+      const probabilities = overReplicas(rates, logStationary).map(({ log, error }) => ({
+        value: Math.exp(log),
+        logError: Math.min(error, 1e3),
+      }));
+      if (!warmedUp || lost > 0.01 || probabilities.some(({ value }) => Number.isNaN(value))) {
+        tools.warn({
+          code: "no-crossings",
+          message:
+            lost > 0.01
+              ? "Walkers of the weighted ensemble blew up, so it could not weigh the wells. Lower the noise, or add walls where the drift ends."
+              : "The weighted ensemble did not reach a steady flow between all the attractors within its work, so it could not weigh the wells. Raise its effort, or the noise.",
+        });
+        return unchanged;
+      }
+
+      const attractors = search.sets.map(({ points }) => [
+        ...search.field.space.toModel(points.subarray(0, size)),
+      ]);
+      const shares = probabilities.map(({ value }) => value);
+      const groups = pooled(snapshots, shares.length);
+      // A view must part the wells, however rare one of them is.
+      const wells = concatenate(
+        groups.map((group) =>
+          takeRows(group.points, size, drawByWeight(group, Math.ceil(4000 / shares.length), random)),
+        ),
+      );
+      const view = parameters.variables ?? mostSeparatingPair({ variables, points: wells });
+      const axes = view.map((name) => variables.indexOf(name));
+      const limits = { ...parameters, work: parameters.effort * VIEW_WORK };
+      const reduces = view.length < size;
+      const spread = reduces
+        ? spreadOverView(motion, crossings, shares, axes, limits, journal, (fraction, note) =>
+            tools.progress(0.7 + 0.3 * fraction, note),
+          )
+        : groups;
+      const weighted = {
+        variables,
+        noise,
+        ...joined(spread, shares),
+        view: reduces ? view : undefined,
+        kinetics: { attractors, probabilities, rates, stepBias: STEP_BIAS },
+      };
+      if (haveMixed(samples)) return { weighted, samples };
+      // Walkers of one well are copies of few, so plain trajectories go on from them to give as many samples as came in.
+      const trajectories = new Set(samples.trajectory).size;
+      const steady = simulate({
+        model,
+        noise,
+        scheme: method,
+        start: takeRows(weighted.points, size, drawByWeight(weighted, trajectories, random)),
+        timeStep: 2 * motion.timeStep,
+        duration: Math.min(3 * motion.relaxation, 4000 * motion.timeStep),
+        snapshots: Math.ceil(samples.trajectory.length / trajectories),
+        random,
+        threads: tools.threads,
+      });
+      return { weighted, samples: steady };
+    }),
+});

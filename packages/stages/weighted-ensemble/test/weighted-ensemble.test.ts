@@ -1,0 +1,107 @@
+import { logPassageTime, overReplicas } from "@eprnet/attractors";
+import { modelOf } from "@eprnet/dynamics/test/models";
+import { gridSolver } from "@eprnet/grid-solver";
+import { gridPoints } from "@eprnet/kernels";
+import { compilePotential } from "@eprnet/potentials";
+import { sampler } from "@eprnet/sampler";
+import { contractViolations, runStage } from "@eprnet/stage";
+import { expect, it } from "vitest";
+import { weightedEnsemble } from "../src/index.ts";
+
+const samplesOf = async (model) =>
+  (await runStage(sampler, { count: 256, snapshots: 4 }, { model })).outputs.samples;
+
+async function weigh(model, parameters = {}) {
+  const { outputs, warnings } = await runStage(weightedEnsemble, parameters, {
+    model,
+    samples: await samplesOf(model),
+  });
+  const { points, weights, variables } = outputs.weighted;
+  const size = variables.length;
+  const massWhere = (test) =>
+    weights.reduce(
+      (total, weight, row) => total + (test(...points.subarray(row * size, (row + 1) * size)) ? weight : 0),
+      0,
+    );
+  return { ...outputs, ...outputs.weighted.kinetics, massWhere, codes: warnings.map(({ code }) => code) };
+}
+
+/** The gap between two positive numbers, in standard errors of the logarithm. */
+const errorsBetween = (found, exact, logError) => Math.abs(Math.log(found / exact)) / logError;
+
+const tilted = (noise) => modelOf({ x: "-4*x*(x^2 - 1) + 0.4" }, { noise });
+
+it("holds the contract, on two threads and through a checkpoint", async () => {
+  const model = tilted(0.08);
+  expect(
+    await contractViolations(weightedEnsemble, { effort: 0.01 }, { model, samples: await samplesOf(model) }),
+  ).toEqual([]);
+});
+
+it("agrees with quadrature on the weight of a rare well, the density on the pass and the time to cross", async () => {
+  const noise = 0.08;
+  const { attractors, probabilities, rates, massWhere, samples } = await weigh(tilted(noise), {
+    tolerance: 0.04,
+  });
+  const [rare, common] = attractors[0][0] < 0 ? [0, 1] : [1, 0];
+  let [mass, left, onPass, time] = [0, 0, 0, 0];
+  for (let x = -2, step = 1e-4; x < 2; x += step) {
+    const weight = Math.exp(-((x * x - 1) ** 2 - 0.4 * x) / noise) * step;
+    mass += weight;
+    if (x < -0.1) left = mass;
+    if (Math.abs(x + 0.1) < 0.1) onPass += weight;
+    if (x > attractors[rare][0] && x < attractors[common][0]) time += (mass * step ** 2) / weight / noise;
+  }
+  expect(left / mass).toBeLessThan(1e-4);
+  const { value, logError } = probabilities[rare];
+  expect(logError).toBeLessThan(0.06);
+  expect(errorsBetween(value, left / mass, Math.hypot(logError, 0.03))).toBeLessThan(3);
+  const [{ log, error }] = overReplicas(rates, (logs) => [logPassageTime(logs, rare, common)]);
+  expect(errorsBetween(Math.exp(log), time, Math.hypot(error, 0.02))).toBeLessThan(3);
+  expect(massWhere(() => true)).toBeCloseTo(1, 10);
+  expect(massWhere((x) => Math.abs(x + 0.1) < 0.1) / (onPass / mass)).toBeCloseTo(1, 0.5);
+  expect(samples.points.filter((x) => x < -0.1)).toHaveLength(0);
+});
+
+it.each([
+  ["two points", { x: "x - x^3 - 3*x*y^2 + 0.02", y: "-(1 + x^2)*y + 0.3*x^2*y^2" }, 0.025, (x) => x < -0.02],
+  [
+    "a point inside a cycle",
+    { x: "-x*(r - 1)*(r - 2.6) - y*(2 + x)", y: "-y*(r - 1)*(r - 2.6) + x*(2 + x)" },
+    0.05,
+    (x, y) => x * x + y * y > 1,
+  ],
+])(
+  "agrees with the grid solver on %s, whose drift is no rotation of a gradient",
+  async (_, drifts, noise, inside) => {
+    const model = modelOf(drifts, { noise, definitions: { r: "x^2 + y^2" }, range: [-2.2, 2.2] });
+    const { potential } = (await runStage(gridSolver, {}, { model })).outputs;
+    const nodes = gridPoints(
+      model.variables.map(({ range }) => range),
+      300,
+    );
+    const sums = [0, 0];
+    compilePotential(potential)(nodes).value.forEach((height, row) => {
+      sums[Number(inside(nodes[2 * row], nodes[2 * row + 1]))] += Math.exp(-height / noise) || 0;
+    });
+    const { massWhere, probabilities, codes } = await weigh(model, { tolerance: 0.06, effort: 0.3 });
+    expect(codes).toEqual([]);
+    const logError = Math.max(...probabilities.map((probability) => probability.logError));
+    expect(logError).toBeLessThan(0.15);
+    expect(
+      errorsBetween(massWhere(inside), sums[1] / (sums[0] + sums[1]), Math.hypot(logError, 0.02)),
+    ).toBeLessThan(3.5);
+  },
+);
+
+it("passes on samples that have mixed", async () => {
+  const model = tilted(0.6);
+  const samples = await samplesOf(model);
+  const { outputs } = await runStage(weightedEnsemble, {}, { model, samples });
+  expect([outputs.samples, outputs.weighted.kinetics]).toEqual([samples, undefined]);
+});
+
+it("gives no weights, and says so, when its work ends before weight flows", async () => {
+  const { codes, probabilities } = await weigh(tilted(0.01), { effort: 1e-4 });
+  expect([codes, probabilities]).toEqual([["no-crossings"], undefined]);
+});
