@@ -112,7 +112,7 @@ export function rankedStates(study: Study, full: Landscape | undefined): RankedS
         }
       : byWells,
     // Samples from a file are taken at their word.
-    (!samples.simulation || haveMixed(samples)) && fromSamples(shares),
+    (!samples.simulation || (haveMixed(samples) && !kinetics)) && fromSamples(shares),
     kinetics?.attractors.length === all.length && fromKinetics(kinetics),
   ];
   const attractors = search.sets.map((set) => placedIn(field, set, search.field.space.toModel(set.points)));

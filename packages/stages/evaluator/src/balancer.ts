@@ -1,4 +1,4 @@
-import { equationsOf, fieldOf, haveMixed } from "@eprnet/dynamics";
+import { equationsOf, fieldOf, haveTrueShares } from "@eprnet/dynamics";
 import { Random, range, takeRows } from "@eprnet/kernels";
 import {
   compute,
@@ -36,7 +36,7 @@ export const basinBalancer = defineStage({
       requireSameSystem(model, "potential", potential);
       // Samples that are passed on unchanged keep their record of not mixing, and the evaluator warns of it.
       const { simulation, points, trajectory, variables } = samples;
-      if (!simulation || haveMixed(samples)) return { samples };
+      if (!simulation || haveTrueShares(samples)) return { samples };
       const random = new Random("basin-balancer", parameters.seed);
       const landscape = sampledPotential(model, samples, potential);
       const basins = findCells(landscape);

@@ -1,6 +1,6 @@
-import { type AttractorSearch, logStationary, overReplicas, searchOf } from "@eprnet/attractors";
-import { chooseMethod, haveMixed, mostSeparatingPair, type SampleSet, simulate } from "@eprnet/dynamics";
-import { concatenate, distance, leastBy, Random, rowsOf, takeRows, thinRows } from "@eprnet/kernels";
+import { logStationary, overReplicas, searchOf } from "@eprnet/attractors";
+import { chooseMethod, haveMixed, mostSeparatingPair, simulate } from "@eprnet/dynamics";
+import { concatenate, Random, takeRows } from "@eprnet/kernels";
 import {
   compute,
   defaulted,
@@ -18,6 +18,7 @@ import {
 import * as Schema from "effect/Schema";
 import { measureCrossings } from "./crossings.ts";
 import { Journal } from "./journal.ts";
+import { crossToAll } from "./mixing.ts";
 import { drawByWeight, equallyWeighted, joined, pooled } from "./samples.ts";
 import { setUp } from "./set-up.ts";
 import { spreadOverView } from "./spread.ts";
@@ -26,20 +27,6 @@ import { spreadOverView } from "./spread.ts";
 const [RATE_WORK, VIEW_WORK] = [1.6e10, 7e9];
 /** Half the sampler's step leaves the variance of the fastest mode this far out, and so a barrier at most as far. */
 const STEP_BIAS = 0.0025;
-/** An attractor with fewer of some thousand samples than this is too rare for them to weigh. */
-const FEWEST_VISITS = 10;
-
-function visitsAll({ points, variables }: SampleSet, { sets, field }: AttractorSearch): boolean {
-  const outlines = sets.map((set) => thinRows(set.points, variables.length, 64));
-  const visits = sets.map(() => 0);
-  for (const state of rowsOf(
-    field.space.fromModel(thinRows(points, variables.length, 2000)),
-    variables.length,
-  ))
-    visits[leastBy([...sets.keys()], (label) => distance(outlines[label], state))]++;
-  return visits.every((count) => count >= FEWEST_VISITS);
-}
-
 export const weightedEnsemble = defineStage({
   name: "weighted-ensemble",
   description:
@@ -78,7 +65,7 @@ export const weightedEnsemble = defineStage({
       const { noise } = model;
       const search = searchOf(model);
       const unchanged = { weighted: equallyWeighted(samples, noise), samples };
-      if (search.sets.length < 2 || (haveMixed(samples) && visitsAll(samples, search))) return unchanged;
+      if (search.sets.length < 2 || (haveMixed(samples) && crossToAll(samples, search))) return unchanged;
 
       const { variables, simulation } = samples;
       const size = variables.length;
@@ -137,7 +124,6 @@ export const weightedEnsemble = defineStage({
         view: reduces ? view : undefined,
         kinetics: { attractors, probabilities, rates, stepBias: STEP_BIAS },
       };
-      if (haveMixed(samples)) return { weighted, samples };
       // Walkers of one well are copies of few, so plain trajectories go on from them to give as many samples as came in.
       const trajectories = new Set(samples.trajectory).size;
       const steady = simulate({
@@ -151,6 +137,6 @@ export const weightedEnsemble = defineStage({
         random,
         threads: tools.threads,
       });
-      return { weighted, samples: steady };
+      return { weighted, samples: { ...steady, simulation: { ...steady.simulation!, startedByWeight: true } } };
     }),
 });

@@ -74,7 +74,7 @@ export function chooseSteps(
       if (dimension <= 2 && model.potential === undefined) steps.reference = grid;
     }
     steps.potential =
-      method === "grid" ? grid : seeded("potential-trainer", { ...base, ...wired("enhanced") });
+      method === "grid" ? grid : seeded("potential-trainer", { ...(reduces ? steady : base), ...wired("enhanced") });
     steps.score = seeded("evaluator", {
       ...steady,
       ...weighted,
