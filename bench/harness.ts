@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { quantile } from "@eprnet/kernels";
@@ -88,6 +88,7 @@ export function measure<Summary = LandscapeSummary>(
   command: readonly string[],
   cache = scratchFolder(),
 ): Measured<Summary> {
+  if (option("outputs")) mkdirSync(option("outputs")!, { recursive: true });
   const out = option("outputs") ? mkdtempSync(join(option("outputs")!, "run-")) : scratchFolder();
   const start = performance.now();
   const line = [

@@ -9,7 +9,7 @@ export {
 export { type Equations, equationsOf, ModelError } from "./equations.ts";
 export * from "./field.ts";
 export * from "./model.ts";
-export { haveMixed, haveTrueShares, type SampleSet, type Simulation, type WeightedSamples } from "./samples.ts";
+export { haveMixed, type SampleSet, type Simulation, type WeightedSamples } from "./samples.ts";
 export { simulate } from "./simulate.ts";
 export { type RateProbe, rateProbe, rateProbeOf } from "./time-step.ts";
 export { Space } from "./space.ts";

@@ -11,8 +11,8 @@ export interface Simulation {
   /** Where the duration was chosen for it: whether the moments had stopped moving, and the correlation left. */
   readonly steady?: boolean;
   readonly memory?: number;
-  /** Whether the trajectories began on weighted samples of the steady state, drawn by their weights. */
-  readonly startedByWeight?: boolean;
+  /** The probabilities to which the samples were thinned, in place of a weighted ensemble's and in its order. */
+  readonly balancedTo?: readonly number[];
 }
 
 export interface SampleSet {
@@ -29,10 +29,6 @@ export interface SampleSet {
 /** Whether the trajectories forgot where they started, so that the samples' shares of the basins are the true ones. */
 export const haveMixed = ({ simulation }: Pick<SampleSet, "simulation">): boolean =>
   (simulation?.memory ?? 1) < 0.15;
-
-/** Whether their shares of the basins are right, to within a weighted ensemble's error if not by mixing. */
-export const haveTrueShares = (samples: Pick<SampleSet, "simulation">): boolean =>
-  haveMixed(samples) || samples.simulation?.startedByWeight === true;
 
 /** A probability or a time, with the standard error of its logarithm. */
 interface Uncertain {

@@ -4,6 +4,7 @@ import { type Method, openEnsemble } from "./methods.ts";
 import { type Model, variableNames } from "./model.ts";
 import { relax } from "./run-length.ts";
 import type { SampleSet } from "./samples.ts";
+import { refinementFor } from "./time-step.ts";
 
 const STEP_LIMIT = 16_000;
 const RELAXATIONS = 3;
@@ -23,6 +24,8 @@ export interface SimulationPlan {
   readonly stepLimit?: number;
   /** The slowest time in which the model relaxes. A run of chosen length lasts for several, if it can. */
   readonly relaxationTime?: number;
+  /** Whether Heun's step, if it is chosen here, shrinks for the snapshots where it would shift an orbit. */
+  readonly refines?: boolean;
   /** States kept from each trajectory. */
   readonly snapshots: number;
   /** The time between snapshots. By default they span as long again as `duration`, or more when they are many. */
@@ -44,12 +47,12 @@ export function simulate(plan: SimulationPlan): SampleSet {
     const usual = (scheme === "controlled" ? 2 : 1) * STEP_LIMIT;
     const limit = plan.stepLimit ?? [usual, 2 * usual].find((steps) => steps >= least) ?? usual;
     let [done, total] = [0, plan.duration === undefined ? limit : stepsIn(plan.duration)];
-    let reported = 0;
+    let [reported, refinement] = [0, 1];
     const share = snapshots > 1 ? 0.5 : 1;
     function advance(steps: number): void {
       for (const end = done + steps; done < end;) {
         const chunk = Math.min(STEPS_BETWEEN_REPORTS, end - done);
-        ensemble.advance(chunk, timeStep, noise);
+        ensemble.advance(chunk * refinement, timeStep / refinement, noise);
         done += chunk;
         reported = Math.max(reported, (share * done) / total);
         plan.progress?.(reported);
@@ -58,6 +61,9 @@ export function simulate(plan: SimulationPlan): SampleSet {
 
     if (plan.duration !== undefined) advance(total);
     const relaxation = plan.duration === undefined ? relax(ensemble, advance, limit, least) : undefined;
+    if (plan.refines && plan.timeStep === undefined && scheme === "heun")
+      refinement = refinementFor(model, ensemble.states(), timeStep, noise);
+    if (refinement > 1) advance(Math.ceil(done / 8));
     const leading = done;
     const between = stepsIn(plan.interval ?? Math.max(LEAST_STEPS_APART, leading / snapshots) * timeStep);
     total = share * (leading + (snapshots - 1) * between);
@@ -76,7 +82,7 @@ export function simulate(plan: SimulationPlan): SampleSet {
       noise,
       simulation: {
         scheme,
-        timeStep,
+        timeStep: timeStep / refinement,
         duration: leading * timeStep,
         started: ensemble.count,
         lost: ensemble.count - kept.length,

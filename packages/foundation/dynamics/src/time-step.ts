@@ -1,7 +1,9 @@
-import { type Formulas, quantile, Random, takeRows, thinRows } from "@eprnet/kernels";
+import { type Formulas, quantile, Random, rowsOf, takeRows, thinRows } from "@eprnet/kernels";
 import { compileJacobian } from "./derivatives.ts";
 import { type Ensemble, survivors } from "./ensemble.ts";
 import { equationsOf } from "./equations.ts";
+import { fieldOf } from "./field.ts";
+import { whiten } from "./metric.ts";
 import type { Model } from "./model.ts";
 import type { Scheme } from "./step-kernel.ts";
 
@@ -63,4 +65,22 @@ export function settleFixed(ensemble: Ensemble, scheme: Scheme, noise: number, r
   };
   for (let round = 0; round < 8; round++) ensemble.advance(25 << Math.min(round, 4), stepFor(0.2, 1), noise);
   return stepFor(ACCURACY[scheme], 0.95);
+}
+
+/** The share of the steady state's width by which Heun's scheme may shift an orbit, and the most that its step is divided for that. */
+const [ORBIT_SHIFT, MOST_REFINEMENT] = [0.03, 4];
+
+/**
+ * By how much to divide Heun's step at some steady states. Its drift is wrong by about (hλ)²/6 of itself, which
+ * is nothing in a well, but moves a fast orbit by much of its width √(D/λ) when the noise is low.
+ */
+export function refinementFor(model: Model, states: Float64Array, timeStep: number, noise: number): number {
+  const size = model.variables.length;
+  const points = thinRows(takeRows(states, size, survivors(states, size)), size, PROBES);
+  const { force, metric } = fieldOf(equationsOf(model)).at(points, noise);
+  const speeds = rowsOf(whiten(force, size, metric), size).map((row) => Math.max(...row.map(Math.abs)));
+  const rate = quantile(rateProbeOf(model)(points), 0.5);
+  const shift =
+    (((timeStep * rate) ** 2 / 6) * quantile(Float64Array.from(speeds), 0.5)) / Math.sqrt(noise * rate);
+  return Math.min(MOST_REFINEMENT, Math.ceil(Math.sqrt(shift / ORBIT_SHIFT)) || 1);
 }

@@ -41,6 +41,17 @@ function joinedWeights(
   });
 }
 
+/** Where the plain samples were thinned to surer probabilities than the weighted ones have, those follow. */
+function weightsLike(
+  { simulation }: SampleSet,
+  { weights, attractor, kinetics }: WeightedSamples,
+): Float64Array {
+  const factors = kinetics?.probabilities.map(
+    ({ value }, at) => (simulation?.balancedTo?.[at] ?? value) / value,
+  );
+  return weights.map((weight, row) => weight * (factors?.[attractor[row]] || 1));
+}
+
 /** The samples in the reduced variables, sorted into bins. Weighted ones add what lies between the wells. */
 export function projectSamples(
   model: Model,
@@ -56,7 +67,8 @@ export function projectSamples(
   const states = extra ? concatenate([samples.points, extra.points]) : samples.points;
   const points = takeColumns(states, model.variables.length, axes);
   const side = axes.length === 1 ? 400 : 72;
-  const weights = extra && joinedWeights(points, axes.length, side, samples.trajectory.length, extra.weights);
+  const weights =
+    extra && joinedWeights(points, axes.length, side, samples.trajectory.length, weightsLike(samples, extra));
   return {
     variables,
     axes,

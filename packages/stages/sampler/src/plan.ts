@@ -10,6 +10,7 @@ export interface SamplingPlan {
   readonly start: Float64Array;
   readonly scheme: Method;
   readonly relaxationTime?: number;
+  readonly refines?: boolean;
 }
 
 /**
@@ -22,7 +23,7 @@ export function planFor(model: Model, count: number, random: Random): SamplingPl
   const slowest = Math.max(0, ...search.sets.map((set) => relaxationTime(set) ?? 0));
   if (!(slowest > 0 && slowest * fastestRate(search) > STIFF)) {
     const start = validStates(model, count, random);
-    return { start, scheme: chooseMethod(model, start), relaxationTime: slowest };
+    return { start, scheme: chooseMethod(model, start), relaxationTime: slowest, refines: true };
   }
   const { length } = search.sets;
   const groups = search.sets.map((_, label) => statesOn(search, label, Math.ceil(count / length), random));

@@ -137,6 +137,6 @@ export const weightedEnsemble = defineStage({
         random,
         threads: tools.threads,
       });
-      return { weighted, samples: { ...steady, simulation: { ...steady.simulation!, startedByWeight: true } } };
+      return { weighted, samples: steady };
     }),
 });

@@ -74,7 +74,7 @@ export function chooseSteps(
       if (dimension <= 2 && model.potential === undefined) steps.reference = grid;
     }
     steps.potential =
-      method === "grid" ? grid : seeded("potential-trainer", { ...(reduces ? steady : base), ...wired("enhanced") });
+      method === "grid" ? grid : seeded("potential-trainer", { ...base, ...wired("enhanced") });
     steps.score = seeded("evaluator", {
       ...steady,
       ...weighted,
@@ -83,7 +83,8 @@ export function chooseSteps(
     });
   }
   if (reduces) {
-    if (!reducedOnly) steps.balanced = seeded("basin-balancer", { ...steady, ...wired("potential") });
+    if (!reducedOnly)
+      steps.balanced = seeded("basin-balancer", { ...steady, ...weighted, ...wired("potential") });
     const from = reducedOnly ? steady : { model: "model", samples: "balanced" };
     steps.force = seeded("force-projector", { ...from, ...weighted }, vars && { variables: vars });
     steps.reduced = seeded("potential-trainer", { ...from, ...weighted, ...wired("force") });

@@ -1,5 +1,5 @@
 // Signs that the equations alone will not lead a network to the potential. None of them uses a reference.
-import { alongNoise, haveTrueShares } from "@eprnet/dynamics";
+import { alongNoise, haveMixed } from "@eprnet/dynamics";
 import { closing, deviation, dot, mean, oneThread, quantile, thinRows } from "@eprnet/kernels";
 import { type Architecture, LinearisedRows, networkEvaluator } from "@eprnet/network";
 import type { PotentialFunction } from "@eprnet/potentials";
@@ -48,7 +48,7 @@ function measureEach(
 export function missesEquation(attempt: Attempt, ground: Ground): boolean {
   const { problem, architecture, loss } = attempt;
   // In few variables the equations get there late, and only they can weigh wells that the samples do not cross between.
-  const patient = problem.field.dimension <= 3 && !haveTrueShares(problem.samples);
+  const patient = problem.field.dimension <= 3 && !haveMixed(problem.samples);
   if (patient || loss < LOST_OVERALL ** 2) return false;
   const points = probesOf(problem);
   const layouts = [{ ...hjbShape(problem.field), capacity: PROBES }];
@@ -79,7 +79,7 @@ export function isFlat(attempt: Attempt): boolean {
 /** Whether they are far from the density of samples that have mixed. */
 export function missesSamples(attempt: Attempt, sketch: () => Sketch): boolean {
   const { problem, loss } = attempt;
-  if (loss < DOUBTFUL ** 2 || !haveTrueShares(problem.samples)) return false;
+  if (loss < DOUBTFUL ** 2 || !haveMixed(problem.samples)) return false;
   const points = probesOf(problem);
   const expected = sketch().evaluate(points).value;
   const gaps = measureEach(attempt, (evaluate) =>

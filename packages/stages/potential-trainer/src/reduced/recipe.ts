@@ -8,43 +8,17 @@ import { type Fit, historyOf, type Problem } from "../fit.ts";
 import { eprRows, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { slopeShape, valueShape } from "../weighted-rows.ts";
+import { countRows, PLENTY, usefulBins, weightRows } from "./histogram.ts";
 
 const WIDTHS = [16, 16];
 const ROUNDS = 60;
 const ROWS_WITH_FORCE = 1200;
-
-/** A bin weighs as if it held no more samples than this, so that the tails are fitted before the wells are perfect. */
-const PLENTY = 300;
 
 /** The force is a smooth fit, so even in an empty bin it is known as well as from this many samples. */
 const BORROWED = 2;
 
 /** The projected force varies over about this many bins. */
 const SMOOTHNESS = 3;
-
-const neighbourhood = (side: number, size: number): number[] =>
-  size === 1 ? [-2, -1, 0, 1, 2] : [-1, 0, 1].flatMap((across) => [across - side, across, across + side]);
-
-/** ln of how many times more samples a bin has than its weight alone would bring. An empty one takes its neighbours' least. */
-function logExposures({ counts, masses, side }: Bins, used: Int32Array, size: number): Float64Array {
-  const own = (cell: number): number => (counts[cell] > 0 ? Math.log(counts[cell] / masses[cell]) : Infinity);
-  return Float64Array.from(used, (cell) =>
-    counts[cell] > 0 ? own(cell) : Math.min(...neighbourhood(side, size).map((offset) => own(cell + offset))),
-  );
-}
-
-/** ln of the mean of e^(−V/D) over a bin, less that at its centre. On a steep wall nearly all a bin's weight lies at one edge. */
-const logMeanOverBin = ({ widths }: Bins, gradient: Float64Array, row: number, noise: number): number =>
-  widths.reduce((sum, width, axis) => {
-    const rise = Math.min(20, Math.abs((gradient[row * widths.length + axis] * width) / (2 * noise))) + 1e-6;
-    return sum + Math.log(Math.sinh(rise) / rise);
-  }, 0);
-
-/** The bins that hold samples, and the empty ones around them, whose emptiness is evidence too. */
-function usefulBins({ counts, side }: Bins, size: number): Int32Array {
-  const offsets = neighbourhood(side, size);
-  return range(counts.length).filter((cell) => offsets.some((offset) => counts[cell + offset] > 0));
-}
 
 /**
  * The reduced potential from three kinds of evidence in the same binned samples, each weighted by the inverse
@@ -63,9 +37,9 @@ export function fitReduced(
   const random = new Random("potential-trainer", settings.seed);
   const { points, weights } = { weights: undefined, ...(joined ?? samples) };
   const bins = new Bins(points, boundingBox(points, variables, 0.02), size === 1 ? 400 : 80, weights);
-  const used = usefulBins(bins, size);
-  const [centres, counts] = [takeRows(bins.centres, size, used), takeRows(bins.counts, 1, used)];
-  const exposures = logExposures(bins, used, size);
+  const used = usefulBins(bins);
+  const centres = takeRows(bins.centres, size, used);
+  const densityRows = (weights ? weightRows : countRows)(bins, used, noise);
   const occupied = takeRows(bins.centres, size, bins.holding(1));
   const { mean: centre, deviation } = columnMoments(occupied, size);
   const architecture: Architecture = {
@@ -107,31 +81,8 @@ export function fitReduced(
     units,
   );
 
-  function terms(parameters: Float64Array): Term[] {
-    // Poisson regression by reweighted least squares. Its gradient is count − expected whatever the weight.
-    const { value: heights, gradient: tilts } = evaluator.evaluate(parameters, centres);
-    const expected = heights.map((height, at) =>
-      Math.exp(
-        Math.min(
-          30,
-          Math.log(PLENTY) + exposures[at] + logMeanOverBin(bins, tilts, at, noise) - height / noise,
-        ),
-      ),
-    );
-    const curvature = expected.map((each, at) => Math.max(each, counts[at], 1e-3));
-    const density = {
-      points: centres,
-      valueFactor: counts.map(() => 1 / noise),
-      constant: heights.map((height, at) => {
-        const step = (counts[at] - expected[at]) / curvature[at];
-        // That step is at most 1 D, and a pass may lie many tens of D above the first guess.
-        return (
-          (weights && counts[at] > 0 ? Math.log(counts[at] / Math.max(expected[at], 1e-13)) : step) -
-          height / noise
-        );
-      }),
-      weight: curvature.map((each) => Math.sqrt(each / (1 + each / PLENTY))),
-    };
+  function terms(parameters: Float64Array, early: boolean): Term[] {
+    const density = densityRows(evaluator.evaluate(parameters, centres), early);
     const { gradient } = evaluator.evaluate(parameters, places);
     // The circulating part of the force is noise to P-EPR, though not to P-HJB.
     const unexplained =
@@ -158,7 +109,10 @@ export function fitReduced(
         },
         strength: picked.length,
       },
-      { rows: density, strength: settings.densityWeight * used.length },
+      {
+        rows: { ...density, points: centres, valueFactor: density.weight.map(() => 1 / noise) },
+        strength: settings.densityWeight * used.length,
+      },
     ];
   }
 
@@ -174,7 +128,7 @@ export function fitReduced(
     rounds,
     // P-HJB joins once the other two have put V on the true branch.
     terms: (parameters, round) =>
-      terms(parameters).map((term, index) =>
+      terms(parameters, round < rounds / 4).map((term, index) =>
         index === 1 && round < rounds / 4 ? { ...term, strength: 0 } : term,
       ),
     observe(round, each) {
