@@ -1,10 +1,10 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { simulate } from "@eprnet/dynamics";
 import { loadModel } from "@eprnet/dynamics-registry";
-import { distance, fixedThreads, mean, Random, repeatedTo, rowsOf } from "@eprnet/kernels";
+import { distance, fixedThreads, leastBy, mean, Random, repeatedTo, rowsOf } from "@eprnet/kernels";
 import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
-import { stringify } from "yaml";
+import { parse, stringify } from "yaml";
 import { reducedError } from "../hard/reduced-error.ts";
 import { type HardSystem, tuned, unseen, writeHardSystem } from "../hard/systems.ts";
 import { exactEntropyProduction, exactProbability } from "../hard/truth.ts";
@@ -42,14 +42,32 @@ const landscapes = (...command: readonly string[]): Array<Measured<Summary>> =>
     .map((seed) => measure<Summary>(["landscape", ...command, "--seed", String(seed)]));
 const percentOff = (found: number, truth: number): number => 100 * Math.abs(found / truth - 1);
 
-function describeCost(runs: ReadonlyArray<Measured<Summary>>, mostSeconds?: number): void {
-  const seconds = runs.map(({ summary }) => summary.steps.find(({ id }) => id === "weighted")?.seconds ?? 0);
-  figure(
-    "weighted ensemble, slowest",
-    Math.max(...seconds),
-    "s",
-    mostSeconds ? { atMost: mostSeconds } : undefined,
-  );
+/** Runs a finished run's weighted ensemble again with nothing beside it, since in `landscape` it shares the cores with the trainer. */
+function weightedAlone({ out }: Measured<Summary>): Measured<Summary> {
+  const workflow = parse(readFileSync(join(out, "workflow.yaml"), "utf8")) as {
+    steps: Record<string, unknown>;
+  };
+  const { model, samples, weighted } = workflow.steps;
+  const file = join(out, "weighted.yaml");
+  writeFileSync(file, stringify({ ...workflow, steps: { model, samples, weighted } }));
+  return measure<Summary>(["run", file]);
+}
+
+const weightedSeconds = ({ summary }: Measured<Summary>): number =>
+  summary.steps.find(({ id }) => id === "weighted")?.seconds ?? 0;
+
+function describeCost(runs: ReadonlyArray<Measured<Summary>>, bounded = true): void {
+  const slowest = leastBy(runs, (run) => -weightedSeconds(run));
+  if (weightedSeconds(slowest) > 0) {
+    const alone = weightedAlone(slowest);
+    figure(
+      "slowest weighted ensemble, alone",
+      weightedSeconds(alone),
+      "s",
+      bounded ? { atMost: 20 } : undefined,
+    );
+    figure("its peak memory, with the sampler's", alone.megabytes, "MB", { atMost: 1000 });
+  }
   figure("whole command, slowest", Math.max(...runs.map((run) => run.seconds)), "s");
   figure("its peak memory", Math.max(...runs.map(({ megabytes }) => megabytes)), "MB");
   console.log(`    probabilities from: ${runs.map(({ summary }) => summary.probabilitySource).join(", ")}`);
@@ -87,11 +105,11 @@ function hardSystem(system: HardSystem): void {
 
   const errors = runs.map(({ summary, out }) => reducedError(system, summary.reduced.variables, out));
   figure("reduced landscape, worst root mean square", Math.max(...errors.map(({ rms }) => rms)), "D", {
-    atMost: system.name.endsWith("deep") ? 0.5 : 0.15,
+    atMost: system.name === "switches-2-deep" ? 0.5 : 0.15,
   });
   figure("reduced landscape, worst point", Math.max(...errors.map(({ worst }) => worst)), "D");
   figure("blank up to the passes", 100 * Math.max(...errors.map(({ blank }) => blank)), "%");
-  describeCost(runs, 20);
+  describeCost(runs);
 }
 
 function maierStein(): void {
@@ -128,7 +146,7 @@ function maierStein(): void {
     "%",
     { atMost: 15 },
   );
-  describeCost(all, 20);
+  describeCost(all);
 }
 
 function toggleTriad(): void {
@@ -139,7 +157,7 @@ function toggleTriad(): void {
     return Math.max(...shares) - Math.min(...shares);
   });
   figure("widest gap between the equal probabilities", Math.max(...spreads), "", { atMost: 0.01 });
-  describeCost(runs, 20);
+  describeCost(runs);
 }
 
 /** The share of a long plain simulation that is nearer to the first of two attractors. It starts half on each. */
@@ -183,7 +201,7 @@ function stemCell(): void {
     "",
     { atMost: 0.01 },
   );
-  describeCost(runs);
+  describeCost(runs, false);
 }
 
 export default {

@@ -78,7 +78,46 @@ export const tuned: readonly HardSystem[] = [
   { name: "cycle-6", noise: 0.01, blocks: [ring(["p*q", "p^2", "sin(2*q)", "p + q^2"])] },
 ];
 
-export const unseen: readonly HardSystem[] = [];
+/** Those written after the tuning ended. */
+export const unseen: readonly HardSystem[] = [
+  {
+    name: "three-by-two",
+    noise: 0.04,
+    blocks: [
+      {
+        core: ["x"],
+        potential: "x^2*(x^2 - 1.44)^2 + 0.03*x",
+        followers: [{ name: "y", mean: "0.2*sin(2*x)", stiffness: 4 }],
+      },
+      { core: ["u"], potential: "0.45*(u^2 - 1)^2 - 0.02*u + 0.04*u^3", followers: [] },
+    ],
+    couplings: [
+      ["x", "u", 0.5],
+      ["u", "y", -0.8],
+    ],
+  },
+  {
+    name: "stiff-and-driven",
+    noise: 0.08,
+    blocks: [
+      {
+        core: ["x"],
+        potential: "(x^2 - 1)^2 - 0.09*x",
+        followers: [
+          { name: "slow", mean: "0.3*x", stiffness: 2 },
+          { name: "fast", mean: "0.5*x^2", stiffness: 1, mobility: 700 },
+        ],
+      },
+    ],
+    couplings: [["x", "slow", 0.7]],
+  },
+  {
+    name: "two-rings",
+    noise: 0.03,
+    blocks: [ring(["p*q"], 2), { core: ["x"], potential: "0.35*(x^2 - 1)^2 + 0.02*x", followers: [] }],
+    couplings: [["x", "z0", 0.5]],
+  },
+];
 
 export const namesOf = ({ blocks }: HardSystem): string[] =>
   blocks.flatMap(({ core, followers }) => [...core, ...followers.map(({ name }) => name)]);

@@ -3,7 +3,8 @@ import { exactPotential } from "@eprnet/potentials";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
 import { spiralSamples } from "@eprnet/dynamics/test/exact-samples";
-import { spiral } from "@eprnet/dynamics/test/models";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
+import { sampler } from "@eprnet/sampler";
 import { evaluator } from "../src/index.ts";
 
 const inputs = { model: spiral, samples: spiralSamples(500), potential: exactPotential(spiral) };
@@ -27,4 +28,25 @@ it("finds the entropy production rate, with a standard error that matches its sc
   expect(
     Math.abs(Math.log(deviation(values) / mean(rates.map(({ standardError }) => standardError)))),
   ).toBeLessThan(0.6);
+});
+
+const rateOf = async (model, formula) => {
+  const { samples } = (await runStage(sampler, { count: 2000 }, { model })).outputs;
+  const potential = exactPotential({ ...model, potential: formula });
+  return (await runStage(evaluator, { count: 40_000 }, { model, samples, potential })).outputs.score
+    .entropyProduction;
+};
+
+it("finds the same rate with a wrong potential, whose own flux would give 1.25", async () => {
+  const { value, standardError } = await rateOf(spiral, "2.5*(x^2 + y^2)/2");
+  expect(standardError).toBeLessThan(0.02);
+  expect(Math.abs(value - 0.8)).toBeLessThan(3 * standardError);
+});
+
+it("finds equilibrium beside a wall, with a potential that lets probability through it", async () => {
+  const model = modelOf({ x: "-x" }, { range: [0, 3], walls: "both" });
+  const { value, standardError } = await rateOf(model, "x^2/2 - 0.5*x");
+  // Its own flux would give 0.25, and the residual without the wall's term 0.13.
+  expect(standardError).toBeLessThan(0.02);
+  expect(value).toBeLessThan(3 * standardError);
 });

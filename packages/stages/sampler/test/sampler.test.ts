@@ -1,4 +1,4 @@
-import { columnMoments } from "@eprnet/kernels";
+import { columnMoments, mean, rowsOf } from "@eprnet/kernels";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
 import { modelOf, spiral } from "@eprnet/dynamics/test/models";
@@ -45,4 +45,27 @@ it("fails when walls would hide a step that is far too long", async () => {
   await expect(runStage(sampler, { count: 100, timeStep: 1, duration: 50 }, { model })).rejects.toThrow(
     "All 100 trajectories blew up",
   );
+});
+
+it("gives a stiff model's slow and fast variables their true spreads", async () => {
+  const model = modelOf({ slow: "-0.01*slow", fast: "-100*(fast - slow)" }, { noise: 0.001 });
+  const { outputs, warnings } = await runStage(sampler, { count: 500, snapshots: 8 }, { model });
+  const { points, simulation } = outputs.samples;
+  const lags = points.map((value, at) => (at % 2 === 1 ? value - points[at - 1] : value));
+  const [slow, lag] = columnMoments(lags, 2).deviation;
+  expect([simulation.scheme, warnings]).toEqual(["controlled", []]);
+  expect(Math.abs(slow ** 2 / 0.1 - 1)).toBeLessThan(0.1);
+  expect(Math.abs(lag ** 2 / 2e-5 - 1)).toBeLessThan(0.1);
+});
+
+it("leaves a thin, fast ring where it is", async () => {
+  const noise = 0.001;
+  const model = modelOf(
+    { x: "x*(1 - r) - 3*y", y: "y*(1 - r) + 3*x" },
+    { definitions: { r: "x^2 + y^2" }, noise },
+  );
+  const { points } = (await runStage(sampler, { count: 256, snapshots: 50 }, { model })).outputs.samples;
+  // The square of the radius is normal about 1, with the variance 2D.
+  const squares = rowsOf(points, 2).map(([x, y]) => x * x + y * y);
+  expect(Math.abs(mean(squares) - 1) / Math.sqrt(2 * noise)).toBeLessThan(0.06);
 });
