@@ -76,10 +76,6 @@ export const tuned: readonly HardSystem[] = [
   },
   { name: "cycle-3", noise: 0.002, blocks: [ring(["p*q"])] },
   { name: "cycle-6", noise: 0.01, blocks: [ring(["p*q", "p^2", "sin(2*q)", "p + q^2"])] },
-];
-
-/** Those written after the tuning ended. */
-export const unseen: readonly HardSystem[] = [
   {
     name: "three-by-two",
     noise: 0.04,
@@ -116,6 +112,47 @@ export const unseen: readonly HardSystem[] = [
     noise: 0.03,
     blocks: [ring(["p*q"], 2), { core: ["x"], potential: "0.35*(x^2 - 1)^2 + 0.02*x", followers: [] }],
     couplings: [["x", "z0", 0.5]],
+  },
+];
+
+/** Those written after the tuning ended. */
+export const unseen: readonly HardSystem[] = [
+  {
+    name: "lopsided",
+    noise: 0.07,
+    blocks: [
+      {
+        core: ["a"],
+        potential: "(a^2 - 1)^2 + 0.25*a",
+        followers: [{ name: "b", mean: "0.3*a^3", stiffness: 5 }],
+      },
+      {
+        core: ["c"],
+        potential: "0.7*(c^2 - 1)^2 - 0.1*c",
+        followers: [
+          { name: "d", mean: "0.4*sin(c)", stiffness: 2 },
+          { name: "e", mean: "0.2*c^2", stiffness: 4 },
+        ],
+      },
+    ],
+    couplings: [
+      ["a", "c", 0.4],
+      ["b", "d", -1],
+      ["e", "a", 0.5],
+    ],
+  },
+  {
+    name: "stiff-ring",
+    noise: 0.01,
+    blocks: [
+      {
+        ...ring([], 1),
+        followers: [
+          { name: "z", mean: "p*q", stiffness: 1, mobility: 2000 },
+          { name: "w", mean: "0.5*p", stiffness: 1, mobility: 50 },
+        ],
+      },
+    ],
   },
 ];
 

@@ -93,6 +93,15 @@ export function findZero(
   return undefined;
 }
 
+function growthAt(walled: WalledField, point: Float64Array): number {
+  const { size } = walled.space;
+  const matrix = walled.jacobian(point);
+  walled.work += 20_000 + 40 * size ** 3;
+  return matrix.every(Number.isFinite)
+    ? Math.max(...new EigenvalueDecomposition(Matrix.from1DArray(size, size, matrix)).realEigenvalues)
+    : NaN;
+}
+
 export function classify(walled: WalledField, zero: Float64Array): FixedPoint | undefined {
   const { size } = walled.space;
   const matrix = walled.jacobian(zero);
@@ -104,16 +113,23 @@ export function classify(walled: WalledField, zero: Float64Array): FixedPoint | 
     eigenvectorMatrix,
   } = new EigenvalueDecomposition(Matrix.from1DArray(size, size, matrix));
   const moduli = real.map((part, at) => Math.hypot(part, imaginary[at]));
-  const least = NEUTRAL * Math.max(walled.field.rate, ...moduli);
   const leading = leastBy([...real.keys()], (at) => -real[at]);
   const direction = Float64Array.from(eigenvectorMatrix.getColumn(leading));
   const length = norm(direction);
+  // A steep drift is far faster in its ranges than here. A rate that is small only beside that is real if it holds nearby.
+  const [local, typical] = [Math.max(...moduli), walled.field.rate].map((rate) => NEUTRAL * rate);
+  const growth = real[leading];
+  const holds = (step: number): boolean =>
+    Math.abs(growthAt(walled, along(zero, step / length, direction)) / growth - 1) < 0.5;
+  const isReal =
+    Math.abs(growth) > local && Math.abs(growth) <= typical && [SAME_POINT, -SAME_POINT].every(holds);
+  const least = isReal ? local : Math.max(local, typical);
   return {
     point: walled.space.clamp(zero),
     index: real.filter((part) => part > least).length,
-    growth: real[leading],
+    growth,
     direction: direction.map((component) => component / length),
-    neutral: Math.abs(real[leading]) <= least,
+    neutral: Math.abs(growth) <= least,
     circling: real.some((part, at) => moduli[at] > least && Math.abs(part) < NEUTRAL * moduli[at]),
     rates: [Math.min(...moduli), Math.max(...moduli)],
     logDeterminant: moduli.reduce((total, modulus) => total + Math.log(modulus), 0),

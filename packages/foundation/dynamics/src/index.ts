@@ -10,7 +10,7 @@ export { type Equations, equationsOf, ModelError } from "./equations.ts";
 export * from "./field.ts";
 export * from "./model.ts";
 export { haveMixed, type SampleSet, type Simulation, type WeightedSamples } from "./samples.ts";
-export { simulate } from "./simulate.ts";
+export { RELAXATIONS, simulate, STEP_LIMIT } from "./simulate.ts";
 export { type RateProbe, rateProbe, rateProbeOf } from "./time-step.ts";
 export { Space } from "./space.ts";
 export type { Scheme } from "./step-kernel.ts";

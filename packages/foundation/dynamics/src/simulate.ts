@@ -6,8 +6,8 @@ import { relax } from "./run-length.ts";
 import type { SampleSet } from "./samples.ts";
 import { refinementFor } from "./time-step.ts";
 
-const STEP_LIMIT = 16_000;
-const RELAXATIONS = 3;
+/** The usual limit on a run of chosen length, doubled with step control; and the relaxation times that it should last. */
+export const [STEP_LIMIT, RELAXATIONS] = [16_000, 3];
 const LEAST_STEPS_APART = 20;
 const STEPS_BETWEEN_REPORTS = 500;
 

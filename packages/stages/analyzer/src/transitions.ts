@@ -101,7 +101,7 @@ export function withRoutes(
 /** Describes some routes, with their passage times. `saddles` gains those that only a path revealed. */
 export function transitionsOf(
   { field, shape, simulator, kinetics, warn }: Study,
-  { states: { attractors: all, unstable, labels }, routes, escapes }: Routed,
+  { states: { attractors: all, unstable, labels, basinsOf }, routes, escapes }: Routed,
   { maxAttractors, passageSteps }: TransitionLimits,
 ): { transitions: Transition[]; saddles: FixedPoint[]; curves: Curve[] } {
   const { space } = field;
@@ -112,7 +112,7 @@ export function transitionsOf(
       field,
       shape,
       simulator,
-      attractors,
+      { attractors, basinsOf },
       routes,
       passageSteps / (simulator.ensemble.cost * Math.max(1, space.size / 16)),
       kinetics?.attractors.length === all.length

@@ -161,8 +161,8 @@ it("finds the passes of a full and a reduced landscape in four variables", async
   const reduced = exactPotential(
     modelOf({ z: "0", x: "0" }, { potential: "(x^2 - 1)^2 + z^2/2", noise: 0.2 }),
   );
-  const { landscape, reducedLandscape, samplesMixed } = await analyse(model, { reduced });
-  expect(samplesMixed).toBe(true);
+  const { landscape, reducedLandscape, samplesMixed, probabilitySource } = await analyse(model, { reduced });
+  expect([samplesMixed, probabilitySource]).toEqual([false, "actions"]);
   expect(landscape.passes).toMatchObject([
     { potential: expect.closeTo(1, 4), position: { y: expect.closeTo(0, 3) } },
   ]);

@@ -44,7 +44,7 @@ describe("the double well", () => {
   });
 
   it("takes as long to cross as the backward equation says", () => {
-    const { method, value, interval, radius } = found.transitions[0].passageTime;
+    const { method, value, interval } = found.transitions[0].passageTime;
     const slope = (x) => 4 * x * (x * x - 1);
     const exact = passageTime({
       drift: (x, y) => [-slope(x) - 0.5 * y, -y + 0.5 * slope(x)],
@@ -54,7 +54,7 @@ describe("the double well", () => {
         [-2.2, 2.2],
       ],
       spacing: 0.04,
-      target: (x, y) => Math.hypot(x - 1, y) <= radius,
+      target: (x) => x >= 0.5,
       start: [-1, 0],
     });
     const standardError = (interval[1] - interval[0]) / (2 * 1.96);

@@ -2,7 +2,7 @@ import { chooseMethod, type Model, type SampleSet, simulate, type Simulation } f
 import { oneThread, type Random, thinRows } from "@eprnet/kernels";
 import type { StepTools } from "@eprnet/stage";
 
-/** The bias of Heun's scheme falls with the square of the step, so at a quarter it is below the standard error. */
+/** The bias of either scheme falls with the square of the step, so at a quarter it is below the standard error. */
 const REFINEMENT = 4;
 const BURN_IN_STEPS = 600;
 const SPAN_STEPS = 4000;
@@ -27,8 +27,7 @@ export function finerStepping(
     duration: Number.MIN_VALUE,
     snapshots: 1,
   }).simulation!;
-  // Controlled steps are as accurate at any time step.
-  return { scheme, timeStep: scheme === "controlled" ? timeStep : timeStep / REFINEMENT };
+  return { scheme, timeStep: timeStep / REFINEMENT };
 }
 
 /** New samples, on trajectories that go on from `start` with a finer step than the sampler would take. */

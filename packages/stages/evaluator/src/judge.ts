@@ -79,30 +79,34 @@ export function judgeFull({ model, samples, kinetics, potential, count, random, 
 
   const own = startsFrom(samples, count);
   const sampled = sharesOf(basins.label(own), cells);
-  const seeds = basins.minima.flatMap((minimum, cell) =>
+  const seeded = sampled.flatMap((share, cell) =>
     Array.from(
-      { length: sampled[cell] < LEAST_SHARE ? Math.ceil((LEAST_SHARE * own.length) / size) : 0 },
-      () => basins.whitening.outOf(minimum),
+      { length: share < LEAST_SHARE ? Math.ceil((LEAST_SHARE * own.length) / size) : 0 },
+      () => cell,
     ),
   );
-  const all = freshSamples(
+  const simulated = freshSamples(
     model,
-    concatenate([own, ...seeds]),
+    concatenate([own, ...seeded.map((cell) => basins.whitening.outOf(basins.minima[cell]))]),
     count,
     random,
     tools,
     finerStepping(model, samples, own, random),
   );
-  reportLosses(all, tools.warn);
-  const carriedOn = range(all.trajectory.length).filter((row) => all.trajectory[row] < own.length / size);
-  const fresh = {
-    ...all,
-    points: takeRows(all.points, size, carriedOn),
-    trajectory: carriedOn.map((row) => all.trajectory[row]),
-  };
+  reportLosses(simulated, tools.warn);
+  const reached = basins.label(simulated.points);
+  const seedOf = (row: number): number | undefined => seeded[simulated.trajectory[row] - own.length / size];
+  const only = (rows: Int32Array): SampleSet => ({
+    ...simulated,
+    points: takeRows(simulated.points, size, rows),
+    trajectory: rows.map((row) => simulated.trajectory[row]),
+  });
+  // A trajectory on its way down from a false well is no sample of the basins that it passes.
+  const kept = range(reached.length).filter((row) => (seedOf(row) ?? reached[row]) === reached[row]);
+  const [all, fresh] = [kept, kept.filter((row) => seedOf(row) === undefined)].map(only);
 
   const field = fieldOf(equationsOf(model));
-  const labels = basins.label(all.points);
+  const labels = kept.map((row) => reached[row]);
   const masses = basinMasses(landscape, basins, all.points, labels, random);
   const probes = (limit: number): Float64Array => thinRows(fresh.points, size, limit);
   const findings = [
@@ -135,12 +139,16 @@ export function judgeFull({ model, samples, kinetics, potential, count, random, 
     const sound = [...findings, depths].every(({ value, limit }) => value <= limit);
     findings.push(depths, shares);
     const trusted = depths.value <= depths.limit && shares.value <= shares.limit;
-    weights =
-      mixing && !trusted
-        ? sampled.map((share, cell) => ({ share, error: errors[cell] }))
-        : masses.map(({ share, error }) => ({ share, error: Math.hypot(error, Math.min(2, depths.value)) }));
+    const learned = masses.map(({ share, error }) => ({
+      share,
+      error: Math.hypot(error, Math.min(2, depths.value)),
+    }));
+    const counted = sampled.map((share, cell) => ({ share, error: errors[cell] }));
+    const doubt = (each: typeof masses): number =>
+      Math.hypot(...each.map(({ share, error }) => share * error));
+    weights = mixing && (!trusted || (kinetics && doubt(counted) < doubt(learned))) ? counted : learned;
     if (sound && (trusted || !mixing)) {
-      wells = weights.map(({ share, error }, cell) => ({
+      wells = learned.map(({ share, error }, cell) => ({
         minimum: [...basins.whitening.outOf(basins.minima[cell])],
         probability: share,
         logError: error,

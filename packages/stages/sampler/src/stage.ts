@@ -58,7 +58,7 @@ export const sampler = defineStage({
       });
       const plan =
         (scheme ?? timeStep ?? duration) === undefined
-          ? planFor(model, count, random)
+          ? planFor(model, count, random, threads)
           : given(validStates(model, count, random));
       const samples = simulate({
         ...parameters,

@@ -69,3 +69,19 @@ it("leaves a thin, fast ring where it is", async () => {
   const squares = rowsOf(points, 2).map(([x, y]) => x * x + y * y);
   expect(Math.abs(mean(squares) - 1) / Math.sqrt(2 * noise)).toBeLessThan(0.06);
 });
+
+it("follows a slow variable that the noise of a fast one moves far from the attractor", async () => {
+  const noise = 0.01;
+  const model = modelOf({ slow: "-0.1*(slow - 1e6*fast^2)", fast: "-200*fast - 1e8*fast^3" }, { noise });
+  const { outputs, warnings } = await runStage(sampler, { count: 400 }, { model });
+  let [mass, square] = [0, 0];
+  for (let fast = -0.02; fast < 0.02; fast += 1e-5) {
+    const density = Math.exp(-(100 * fast ** 2 + 2.5e7 * fast ** 4) / noise);
+    [mass, square] = [mass + density, square + density * fast ** 2];
+  }
+  expect(outputs.samples.simulation.duration).toBeLessThan(10);
+  expect(
+    Math.abs(columnMoments(outputs.samples.points, 2).mean[0] / ((1e6 * square) / mass) - 1),
+  ).toBeLessThan(0.08);
+  expect(warnings).toEqual([]);
+});

@@ -5,11 +5,16 @@ import { BATCH, type Simulator } from "../simulator.ts";
 
 const OUTLINE_POINTS = 128;
 
+/** Nearer to another attractor; past halfway; three quarters of the way; and there. */
+export const [AWAY, HALFWAY, MOST_OF_THE_WAY, THERE] = [0, 1, 2, 3];
+
 /** When a trajectory counts as having reached an attractor. */
 export interface Arrival {
   readonly radius: number;
-  /** 1 for each state that has. */
+  /** How far each state has come. */
   test(states: Float64Array): Uint8Array;
+  /** Whether each state flows to the attractor without noise. */
+  inBasin(states: Float64Array): boolean[];
 }
 
 /** Starting states spread over an attractor. */
@@ -28,7 +33,7 @@ export function arrivalAt(
   target: LimitSet,
   others: readonly LimitSet[],
   rate: number,
-): Arrival {
+): Omit<Arrival, "inBasin"> {
   const { size, scale } = simulator.space;
   const factor = shape.metric(target.points.subarray(0, size))?.factor;
   const weights = scale.map((spread, axis) => spread / (factor ? norm(rowsOf(factor, size)[axis]) : 1));
@@ -53,9 +58,11 @@ export function arrivalAt(
       new Uint8Array(states.length / size).map((_, row) => {
         for (let axis = 0; axis < size; axis++) state[axis] = states[row * size + axis] * weights[axis];
         const gap = distance(outline, state);
-        return Number(
-          gap <= radius && rivals.every((rival, at) => distance(rival, state) ** 2 - gap ** 2 >= margins[at]),
+        const lead = Math.min(
+          ...rivals.map((rival, at) => (distance(rival, state) ** 2 - gap ** 2) / margins[at]),
         );
+        if (lead >= 1) return gap <= radius ? THERE : MOST_OF_THE_WAY;
+        return lead > 0 ? HALFWAY : AWAY;
       }),
   };
 }

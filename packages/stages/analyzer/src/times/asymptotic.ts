@@ -56,7 +56,8 @@ export function escapeOver(
   if (front === undefined) return undefined;
   const height = action / noise;
   // The next term of the expansion is of the order D/S: a little from the well's shape, and more from the saddle's.
-  const ownError = Math.hypot(0.05, 0.4 / height, 0.002 * height);
+  // A well only a few D deep has no steady state of its own to expand about.
+  const ownError = Math.hypot(0.05, 0.4 / height, 0.002 * height, 10 * Math.exp(-height));
   return { action, logRate: front - height, error: Math.hypot(ownError, 1.2 / height), ownError };
 }
 

@@ -1,7 +1,8 @@
-import type { LimitSet, VectorField } from "@eprnet/attractors";
+import type { VectorField } from "@eprnet/attractors";
 import type { PassageTime } from "@eprnet/stage/kinds/analysis";
 import type { NoiseShape } from "../noise-shape.ts";
 import type { Route } from "../paths/routes.ts";
+import type { RankedStates } from "../ranking.ts";
 import type { Simulator } from "../simulator.ts";
 import { type Arrival, arrivalAt, startsOn } from "./arrival.ts";
 import { simulatePassages } from "./simulated.ts";
@@ -15,7 +16,7 @@ export function passageTimes(
   field: VectorField,
   shape: NoiseShape,
   simulator: Simulator,
-  attractors: readonly LimitSet[],
+  { attractors, basinsOf }: Pick<RankedStates, "attractors" | "basinsOf">,
   routes: readonly Route[],
   work: number,
   measured: ReadonlyArray<EstimatedTime | undefined>,
@@ -43,7 +44,10 @@ export function passageTimes(
     const targets = chosen.map((at) => {
       const { to } = routes[at];
       const others = attractors.filter((_, other) => other !== to);
-      return (arrivals[to] ??= arrivalAt(simulator, shape, attractors[to], others, field.rate));
+      return (arrivals[to] ??= {
+        ...arrivalAt(simulator, shape, attractors[to], others, field.rate),
+        inBasin: (states) => Array.from(basinsOf(field.space.toModel(states)), (label) => label === to),
+      });
     });
     const expected = Math.exp(Math.min(...chosen.map((at) => logs[at])));
     const starts = startsOn(attractors[source], field.space.size);
