@@ -1,5 +1,5 @@
 export { boxBelow } from "./box.ts";
-export { type Cells, findCells, type SampledPotential } from "./cells/cells.ts";
+export { type Cells, findCells, LEAST_BARRIER, type SampledPotential } from "./cells/cells.ts";
 export { type Cuts, cutsBetween, type FluxBalance, fluxBalance } from "./cells/cuts.ts";
 export { basinMasses, type Mass } from "./cells/masses.ts";
 export { Whitening } from "./cells/whitening.ts";

@@ -66,6 +66,25 @@ it("warns of a shifted well, which the residual does not show", async () => {
   expect(codes).not.toContain("residual");
 });
 
+it.each([
+  ["", wells(0.03), shape, 0.02],
+  [
+    "stiff ",
+    modelOf({ x: "-4*x*(x^2 - 1) - 0.15", y: "-2000*y" }, { noise: 0.03 }),
+    `${shape} + 999*y^2`,
+    0.03,
+  ],
+])(
+  "measures a step on the slope of a %swell, far from its floor and its pass",
+  async (_, model, exact, step) => {
+    const { codes, score } = await judge(model, `${exact} + ${step / 2}*tanh(15*(x - 0.5))`);
+    const { value } = score.checks.find(({ code }) => code === "well-depths");
+    expect(Math.abs(value / (step / 0.03) - 1)).toBeLessThan(0.3);
+    expect(codes).not.toContain("residual");
+    expect(score.wells).toBeUndefined();
+  },
+);
+
 it("warns when no sample reached the pass", async () => {
   const coverage = { centres: Float64Array.of(-1, 0, 1, 0), scale: [1, 1], radius: 0.7 };
   expect((await judge(wells(0.06), shape, {}, { coverage })).codes).toContain("well-depths");

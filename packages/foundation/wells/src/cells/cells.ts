@@ -9,6 +9,8 @@ import { Whitening } from "./whitening.ts";
 const STARTS = 192;
 const MOST_BASINS = 8;
 const LINE_POINTS = 24;
+/** In the samples' standard deviations. A descent that leapt to a lower well would count the leap as its own well's width. */
+const LONGEST_MOVE = 0.5;
 
 /** Minima count as one unless a barrier of this many D parts them. */
 export const LEAST_BARRIER = 1.5;
@@ -67,6 +69,7 @@ function distinctMinima(landscape: SampledPotential): {
     columnMoments(samples, size).deviation,
     noise,
     60,
+    LONGEST_MOVE,
   );
   const believed = covered(landscape, ends.points);
   const [minima, depths]: [Float64Array[], number[]] = [[], []];

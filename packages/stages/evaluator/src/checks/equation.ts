@@ -3,6 +3,7 @@ import { columnMoments, quantile, type Random } from "@eprnet/kernels";
 import { type Cells, cutsBetween, fluxBalance, type SampledPotential } from "@eprnet/wells";
 import type { Finding } from "../finding.ts";
 import { hjbResiduals } from "../residual.ts";
+import { slopeError } from "./slopes.ts";
 
 /** The HJB residual at points that training never saw. */
 export function residualFinding(
@@ -28,7 +29,7 @@ export function residualFinding(
   };
 }
 
-/** The net flux between wells, which is zero at their true depths. */
+/** The net flux between wells and the residual on the way down to each, which are zero at their true depths. */
 export function depthFinding(
   landscape: SampledPotential,
   basins: Cells,
@@ -37,11 +38,21 @@ export function depthFinding(
 ): Finding {
   const cuts = cutsBetween(landscape, basins, 8192, random);
   const balances = fluxBalance(cuts, field, landscape.noise, landscape.evaluate(cuts.points)).cuts;
-  const doubt = Math.max(
+  const atPasses = Math.max(
     0,
     ...balances.map(({ imbalance, standardError }) => Math.abs(imbalance) + standardError),
   );
-  const label = "Doubt in the wells' relative depths, from the net flux between them, in D";
+  const doubt =
+    atPasses +
+    slopeError(
+      landscape,
+      basins,
+      field,
+      cuts,
+      balances.map(({ weights }) => weights),
+    );
+  const label =
+    "Doubt in the wells' relative depths, from the net flux between them and the slopes down to them, in D";
   const check = { code: "well-depths", label, limit: 0.3 };
   if (!cuts.linked || Number.isNaN(doubt)) {
     // No bound is known, so the value is the whole height that is scored.
@@ -50,7 +61,7 @@ export function depthFinding(
     return { ...check, value: 20, advice };
   }
   const advice =
-    `The wells' relative depths are poorly determined, to about ${doubt.toPrecision(2)} D: probability flows between them, and should not. ` +
+    `The wells' relative depths are poorly determined, to about ${doubt.toPrecision(2)} D: the potential does not balance the flow of probability between them. ` +
     "Raise the trainer's iterations, or give the enhancer a higher `factor` so that more points reach the passes.";
   return { ...check, value: doubt, advice };
 }
