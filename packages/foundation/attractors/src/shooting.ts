@@ -10,6 +10,8 @@ const ITERATIONS = 14;
 const [COARSE, FINE] = [1e-7, 1e-10];
 /** A Newton step below this share of each variable's unit is the last. */
 const CONVERGED = 1e-3;
+/** A turn of more steps than this is rough, in proportion. */
+const [SMOOTH_STEPS, MOST_ROUGHNESS] = [500, 50];
 /** Differences cannot tell a smaller multiplier from 0. */
 const RESOLVED = 1e-4;
 /** An orbit that spans less than this has shrunk to a point. */
@@ -28,10 +30,14 @@ export interface Cycle {
 
 const largestOf = (vector: Float64Array): number => Math.max(...vector.map(Math.abs));
 
+const closedWithin = (roughness: number): number => CONVERGED * Math.max(1, roughness / 10);
+
 /** One turn from a section back to it, and the means to repeat it from nearby. */
 interface Turn {
   readonly section: Section;
   readonly period: number;
+  /** How much longer than usual the displacements must be. Each spike of a long burst magnifies the solver's error. */
+  readonly roughness: number;
   /** The times between which the return is due. */
   readonly window: readonly [number, number];
   /** What counts as a large change of each variable at the section. */
@@ -58,7 +64,12 @@ function turnFrom(
   const lags = section.crossings().map(({ time, miss }) => ({ lag: time - orbit.times[section.row], miss }));
   const due = lags.filter(({ lag }) => lag > 0.7 * period && lag < 1.35 * period);
   if (due.length === 0) return undefined;
-  const { lag } = leastBy(due, ({ miss }) => miss);
+  const closest = leastBy(due, ({ miss }) => miss);
+  const roughness = Math.min(MOST_ROUGHNESS, Math.max(1, (last - first) / SMOOTH_STEPS));
+  // The guess may span several turns, and each would be paid for in every difference.
+  const { lag } =
+    lags.find((each) => each.lag > 0 && each.lag < closest.lag && each.miss < closedWithin(roughness)) ??
+    closest;
   const earlier = Math.max(0, ...lags.map((each) => each.lag).filter((each) => each < lag));
 
   const peaks = peaksOf(orbit.part(0.5), start.length);
@@ -72,20 +83,29 @@ function turnFrom(
     // A concentration is displaced in proportion to itself, which at the section may be 1e-14.
     return positive[axis] ? Math.min(value, swing) : swing;
   });
-  return { section, period: lag, window: [(earlier + lag) / 2, 1.5 * lag], units, extinct, positive };
+  return {
+    section,
+    period: lag,
+    roughness,
+    window: [(earlier + lag) / 2, 1.5 * lag],
+    units,
+    extinct,
+    positive,
+  };
 }
 
 /** The return map's derivative by differences, central ones at the finer accuracy, and its residual. */
 function linearise(
   integrator: Integrator,
-  { section, window, units, extinct }: Turn,
+  { section, roughness, window, units, extinct }: Turn,
   relative: number,
 ): (Monodromy & { readonly residual: Float64Array }) | undefined {
   const accuracy = integrator.accuracy(
     relative,
     extinct.map((gone) => !gone),
   );
-  const shift = Math.sqrt(Math.max(COARSE, accuracy.relative));
+  const least = Math.sqrt(Math.max(COARSE, accuracy.relative));
+  const shift = relative === FINE ? least : roughness * least;
   const returned = (start: Float64Array): Float64Array | undefined =>
     section.returnOf(integrator, start, window, accuracy)?.state;
   const inUnits = (to: Float64Array, from: Float64Array, length = 1): Float64Array =>
@@ -107,7 +127,7 @@ function linearise(
       return ahead && behind && inUnits(ahead, behind, central ? 2 * shift : shift);
     },
     section.normal.map((part, axis) => part * units[axis]),
-    central ? shift / 10 : 10 * shift,
+    central ? least / 10 : 10 * least,
   );
   return monodromy && { ...monodromy, residual: inUnits(end, section.anchor) };
 }
@@ -170,7 +190,7 @@ export function shoot(
     state = moved.map((value, axis) =>
       positive[axis] ? Math.max(value, 1e-3 * section.anchor[axis]) : value,
     );
-    if (length > CONVERGED) continue;
+    if (length > closedWithin(turn.roughness)) continue;
     const orbit = oneTurn(integrator, state, turn);
     if (!orbit) return undefined;
     // Near a period doubling every second return is the closer one, so the orbit may have gone round twice.

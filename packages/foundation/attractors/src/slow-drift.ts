@@ -49,7 +49,12 @@ export class SlowDrift {
       const turned = last !== undefined && last.length * trend < 0;
       const bracketed = turned || last?.bracketed === true;
       const length = !last ? 2 * trend : last.length * (turned ? -0.5 : bracketed ? 0.7 : GROWTH);
-      const [low, high] = this.walls[axis];
+      // Only the dynamics may take a variable through 0, since the drift of a concentration means nothing beyond it.
+      const [lowWall, highWall] = this.walls[axis];
+      const [low, high] = [
+        value > 0 ? Math.max(0, lowWall) : lowWall,
+        value < 0 ? Math.min(0, highWall) : highWall,
+      ];
       const target = Math.min(
         high === Infinity ? high : high - (high - value) / 10,
         Math.max(low === -Infinity ? low : low + (value - low) / 10, value + length),

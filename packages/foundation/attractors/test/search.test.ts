@@ -1,5 +1,6 @@
 import { modelOf } from "@eprnet/dynamics/test/models";
 import { boundsOf, Random } from "@eprnet/kernels";
+import { solveOde } from "@eprnet/ode";
 import { describe, expect, it, vi } from "vitest";
 import {
   AttractorSearch,
@@ -41,6 +42,44 @@ describe("a cycle", () => {
     const { sets } = found({ ...ring("x", "y"), c: "(1.5 + x - c)/6e6" });
     expect(sets).toMatchObject([{ kind: "cycle" }]);
     expect(sets[0].low[2]).toBeCloseTo(1.5, 3);
+  });
+
+  it("jumps ahead of a slow concentration without taking it below 0, where no wall stands yet", () => {
+    const model = modelOf({ ...ring("x", "y"), c: "1e-3*(0.01 - sqrt(abs(c)))" });
+    const space = rangeSpace(model);
+    const start = space.fromModel(Float64Array.of(1, 0, 1));
+    const { visited, fate } = new AttractorSearch(modelField(model, space, start)).from(start);
+    expect(fate.kind).toBe("cycle");
+    expect(boundsOf(space.toModel(visited), 3).low[2]).toBeGreaterThan(0);
+  });
+
+  it("has the slow period of a burster with many spikes in each turn", () => {
+    const drifts = { x: "y - x^3 + 3*x^2 - z + 2", y: "1 - 5*x^2 - y", z: "0.0001*(4*(x + 1.6) - z)" };
+    const slopes = ([x, y, z]) => [
+      y - x ** 3 + 3 * x * x - z + 2,
+      1 - 5 * x * x - y,
+      0.0001 * (4 * (x + 1.6) - z),
+    ];
+    const rests = [];
+    let [resting, lastSpike] = [false, 0];
+    solveOde({
+      drift: (state, out) => out.set(slopes(state)),
+      start: [-1.5, -10, 2],
+      times: [3e4],
+      onStep(time, [x]) {
+        if (x > 0 && resting) rests.push(time);
+        if (x > 0) lastSpike = time;
+        resting = time - lastSpike > 1000;
+      },
+    });
+    const model = modelOf(drifts, { range: [-12, 4] });
+    const space = rangeSpace(model);
+    const start = space.fromModel(Float64Array.of(-1.5, -10, 2));
+    const search = new AttractorSearch(modelField(model, space, start));
+    search.from(start);
+    expect(search.sets.map(({ period }) => period / (rests.at(-1) - rests.at(-2)))).toEqual([
+      expect.closeTo(1, 2),
+    ]);
   });
 
   it.each([0.1, 0.02])(

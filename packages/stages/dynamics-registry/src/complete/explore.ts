@@ -7,6 +7,8 @@ import { type FirstTrajectory, runawayError } from "./reduce.ts";
 /** How far out the starts lie, in turn. The file's own start may lie in a basin far smaller than another. */
 const REACHES = [2, 1.2, 10, 2, 1.2, 1000, 2, 1.2];
 const STARTS = 80;
+/** The file's own trajectory leads to what its authors published, so it may take more than a whole search. */
+const OWN_WORK = 3 * SEARCH_WORK;
 
 /** Where the state lives without noise, in the file's units. */
 export interface Attractor {
@@ -68,8 +70,9 @@ export function explore(
     admits: domain.admits,
   });
   const { space } = field;
-  const search = new AttractorSearch(field);
-  const own = search.from(space.clamp(space.fromModel(first.end)), 0.8 * SEARCH_WORK);
+  const search = new AttractorSearch(field, [], OWN_WORK);
+  const own = search.from(space.clamp(space.fromModel(first.end)), OWN_WORK);
+  search.integrator.limit = Math.max(SEARCH_WORK, search.integrator.work + SEARCH_WORK / 5);
   if (own.fate.kind === "runaway") throw runawayError(followed, own.fate.axes, file);
 
   // A continuum or a centre has a state wherever one starts, so only what attracts can widen the search.
