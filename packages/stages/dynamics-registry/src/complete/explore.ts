@@ -8,7 +8,7 @@ import { type FirstTrajectory, runawayError } from "./reduce.ts";
 const REACHES = [2, 1.2, 10, 2, 1.2, 1000, 2, 1.2];
 const STARTS = 80;
 /** The file's own trajectory leads to what its authors published, so it may take more than a whole search. */
-const OWN_WORK = 3 * SEARCH_WORK;
+const OWN_WORK = 2 * SEARCH_WORK;
 
 /** Where the state lives without noise, in the file's units. */
 export interface Attractor {
