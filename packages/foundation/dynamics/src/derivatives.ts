@@ -1,4 +1,4 @@
-import { differentiate, type Expression, fold, isConstant, sum } from "@eprnet/expressions";
+import { differentiate, type Expression, fold, isConstant, schedule, sum } from "@eprnet/expressions";
 import { compileFormulas, type Formulas } from "@eprnet/kernels";
 import type { Equations } from "./equations.ts";
 
@@ -16,6 +16,10 @@ export function termsIn(formulas: readonly Expression[]): number {
   fold(formulas, (node) => (count += !("args" in node) ? 0 : costOf(node.op)));
   return count;
 }
+
+/** The calls of elementary functions in a drift as it is compiled: each made once, and whole powers multiplied out. */
+export const callsIn = ({ drift, variables }: Equations): number =>
+  schedule(drift, variables).instructions.filter(({ op }) => costOf(op) > 1).length;
 
 /** Compiling costs more than thousands of evaluations, so it is done once for the same equations. */
 function once(compile: (equations: Equations) => Formulas): (equations: Equations) => Formulas {

@@ -1,4 +1,4 @@
-export { compileDrift, compileJacobian, termsIn } from "./derivatives.ts";
+export { callsIn, compileDrift, compileJacobian, termsIn } from "./derivatives.ts";
 export {
   type Ensemble,
   survivors,

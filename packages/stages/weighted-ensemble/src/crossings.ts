@@ -123,9 +123,10 @@ export function measureCrossings(
     function warmUp(): void {
       const wanted =
         (course.round / timeStep) * Math.min(2, Math.max(0.5, (MOVE / bins.typicalMove()) ** 2 || 1));
+      // Until the climb is filled its heights are far too great, and rounds cut to fit them would use up the work.
+      const shortest = course.flowing === undefined ? 1 : SHORTEST_ROUND;
       course.round =
-        timeStep *
-        Math.max(SHORTEST_ROUND, Math.min(LONGEST_ROUND, wanted > 1 ? Math.round(wanted) : wanted));
+        timeStep * Math.max(shortest, Math.min(LONGEST_ROUND, wanted > 1 ? Math.round(wanted) : wanted));
       bins.refit();
       const flows = Array.from({ length: REPLICAS * count }, (_, group) =>
         flux.subarray(group * count, (group + 1) * count).some(Boolean),

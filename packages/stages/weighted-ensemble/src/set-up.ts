@@ -1,5 +1,5 @@
 import { type AttractorSearch, relaxationTime, statesOn } from "@eprnet/attractors";
-import { type Method, type Model, openEnsemble, survivors } from "@eprnet/dynamics";
+import { callsIn, equationsOf, type Method, type Model, openEnsemble, survivors } from "@eprnet/dynamics";
 import { closing, concatenate, oneThread, type Random, takeRows, type Threads } from "@eprnet/kernels";
 import { StepFailed } from "@eprnet/stage";
 import type { Motion } from "./populations.ts";
@@ -48,7 +48,10 @@ export function setUp(
     coordinate,
     timeStep: pilot.timeStep,
     relaxation: Math.max(slowest, 25 * pilot.timeStep),
-    costs: { step: pilot.cost * (0.025 * field.terms + 2 * size), round: 35 + 0.3 * coordinate.cost + size },
+    costs: {
+      step: pilot.cost * (0.025 * field.terms + 12 * callsIn(equationsOf(model)) + 2 * size),
+      round: 35 + 0.3 * coordinate.cost + size + 1.5 * sets.length,
+    },
   };
   return { motion, starts: onAttractors };
 }

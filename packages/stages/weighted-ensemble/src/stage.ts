@@ -24,7 +24,7 @@ import { setUp } from "./set-up.ts";
 import { spreadOverView } from "./spread.ts";
 
 /** The work on the rates and on the view at an effort of 1, which takes about fifteen seconds on two cores. */
-const [RATE_WORK, VIEW_WORK] = [1.4e10, 7e9];
+const [RATE_WORK, VIEW_WORK] = [1.2e10, 7e9];
 /** Half the sampler's step leaves the variance of the fastest mode this far out, and so a barrier at most as far. */
 const STEP_BIAS = 0.0025;
 export const weightedEnsemble = defineStage({
