@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { simulate } from "@eprnet/dynamics";
+import { compileDrift, equationsOf, simulate } from "@eprnet/dynamics";
 import { loadModel } from "@eprnet/dynamics-registry";
 import { distance, fixedThreads, leastBy, mean, Random, repeatedTo, rowsOf } from "@eprnet/kernels";
+import { solveOde } from "@eprnet/ode";
 import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
 import { parse, stringify } from "yaml";
 import { reducedError } from "../hard/reduced-error.ts";
@@ -160,7 +161,7 @@ function toggleTriad(): void {
   describeCost(runs);
 }
 
-/** The share of a long plain simulation that is nearer to the first of two attractors. It starts half on each. */
+/** The share of a long plain simulation that comes to the first of two attractors once the noise is taken away. It starts half on each. */
 function simulatedShare(attractors: readonly Attractor[], duration: number): number {
   const model = loadModel({ model: "stem-cell" });
   const [first, second] = attractors.map(({ position }) =>
@@ -178,8 +179,15 @@ function simulatedShare(attractors: readonly Attractor[], duration: number): num
     random: new Random("plain"),
     threads: fixedThreads(2),
   });
+  const drift = compileDrift(equationsOf(model));
   return mean(
-    rowsOf(points, first.length).map((state) => Number(distance(first, state) < distance(second, state))),
+    rowsOf(points, first.length)
+      .filter((_, row) => row % 3 === 0)
+      .map(
+        (from) =>
+          solveOde({ drift, start: from, times: [duration], relativeTolerance: 1e-3, maxSteps: 60 }).state,
+      )
+      .map((state) => Number(distance(first, state) < distance(second, state))),
   );
 }
 

@@ -115,7 +115,7 @@ export const tuned: readonly HardSystem[] = [
   },
 ];
 
-/** Those written after the tuning ended. */
+/** Those written after the tuning of accuracy ended. */
 export const unseen: readonly HardSystem[] = [
   {
     name: "lopsided",

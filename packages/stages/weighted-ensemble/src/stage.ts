@@ -18,7 +18,7 @@ import {
 import * as Schema from "effect/Schema";
 import { measureCrossings } from "./crossings.ts";
 import { Journal } from "./journal.ts";
-import { crossToAll } from "./mixing.ts";
+import { weighAll } from "./mixing.ts";
 import { drawByWeight, equallyWeighted, joined, pooled } from "./samples.ts";
 import { setUp } from "./set-up.ts";
 import { spreadOverView } from "./spread.ts";
@@ -49,7 +49,7 @@ export const weightedEnsemble = defineStage({
     model: input(modelKind, "The dynamics."),
     samples: input(
       samplesKind,
-      "Plain samples. If they have mixed, or there is one attractor, they are passed on.",
+      "Plain samples. If they have mixed and weigh the wells surely enough, or there is one attractor, they are passed on.",
     ),
   },
   outputs: { weighted: weightedKind, samples: samplesKind },
@@ -65,7 +65,8 @@ export const weightedEnsemble = defineStage({
       const { noise } = model;
       const search = searchOf(model);
       const unchanged = { weighted: equallyWeighted(samples, noise), samples };
-      if (search.sets.length < 2 || (haveMixed(samples) && crossToAll(samples, search))) return unchanged;
+      if (search.sets.length < 2 || (haveMixed(samples) && weighAll(samples, search, parameters.tolerance)))
+        return unchanged;
 
       const { variables, simulation } = samples;
       const size = variables.length;

@@ -101,6 +101,18 @@ it("passes on samples that have mixed", async () => {
   expect([outputs.samples, outputs.weighted.kinetics]).toEqual([samples, undefined]);
 });
 
+it("weighs mixed samples in three variables again only where their shares are less sure than asked", async () => {
+  const model = modelOf({ x: "-4*x*(x^2 - 1)", y: "-3*y", z: "-3*z" }, { noise: 0.6 });
+  const samples = await samplesOf(model);
+  const [loose, tight] = await Promise.all(
+    [0.5, 0.01].map((tolerance) =>
+      runStage(weightedEnsemble, { tolerance, effort: 0.03 }, { model, samples }),
+    ),
+  );
+  expect(loose.outputs.weighted.kinetics).toBeUndefined();
+  expect(tight.outputs.weighted.kinetics.probabilities[0].value).toBeCloseTo(0.5, 1);
+});
+
 it("gives no weights, and says so, when its work ends before weight flows", async () => {
   const { codes, probabilities } = await weigh(tilted(0.01), { effort: 1e-4 });
   expect([codes, probabilities]).toEqual([["no-crossings"], undefined]);
