@@ -227,6 +227,7 @@ export default {
       console.log(`  ${name}`);
       run();
     }
+    if (covers.length === 0) return;
     figure(`95% intervals that hold the truth, of ${covers.length}`, 100 * mean(covers), "%", {
       atLeast: 85,
     });
