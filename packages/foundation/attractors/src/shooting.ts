@@ -105,7 +105,8 @@ function linearise(
     extinct.map((gone) => !gone),
   );
   const least = Math.sqrt(Math.max(COARSE, accuracy.relative));
-  const shift = relative === FINE ? least : roughness * least;
+  const central = relative === FINE;
+  const shift = central ? least : roughness * least;
   const returned = (start: Float64Array): Float64Array | undefined =>
     section.returnOf(integrator, start, window, accuracy)?.state;
   const inUnits = (to: Float64Array, from: Float64Array, length = 1): Float64Array =>
@@ -120,7 +121,6 @@ function linearise(
   if (!end || !baseEnd) return undefined;
   const displaced = (vector: Float64Array, length: number): Float64Array | undefined =>
     returned(base.map((value, axis) => value + length * vector[axis] * units[axis]));
-  const central = relative === FINE;
   const monodromy = monodromyOf(
     (vector) => {
       const [ahead, behind] = [displaced(vector, shift), central ? displaced(vector, -shift) : baseEnd];

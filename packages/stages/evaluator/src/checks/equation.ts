@@ -42,19 +42,12 @@ export function depthFinding(
     0,
     ...balances.map(({ imbalance, standardError }) => Math.abs(imbalance) + standardError),
   );
-  const doubt =
-    atPasses +
-    slopeError(
-      landscape,
-      basins,
-      field,
-      cuts,
-      balances.map(({ weights }) => weights),
-    );
+  const weights = balances.map((balance) => balance.weights);
+  const doubt = cuts.linked ? atPasses + slopeError(landscape, basins, field, cuts, weights) : NaN;
   const label =
     "Doubt in the wells' relative depths, from the net flux between them and the slopes down to them, in D";
   const check = { code: "well-depths", label, limit: 0.3 };
-  if (!cuts.linked || Number.isNaN(doubt)) {
+  if (Number.isNaN(doubt)) {
     // No bound is known, so the value is the whole height that is scored.
     const advice =
       "No sample reaches the pass between some wells, so their relative depths are not determined. Give the enhancer a higher `factor`, or raise the noise.";

@@ -1,5 +1,5 @@
 import { type Field, metricGradient, wallsOf } from "@eprnet/dynamics";
-import { columnMoments, concatenate, dot, rowOf } from "@eprnet/kernels";
+import { along, columnMoments, concatenate, dot, rowOf } from "@eprnet/kernels";
 import { solveOde } from "@eprnet/ode";
 import { type Cells, type Cuts, LEAST_BARRIER, type SampledPotential } from "@eprnet/wells";
 import { Matrix, solve } from "ml-matrix";
@@ -108,7 +108,7 @@ export function slopeError(
   const pairs = weights.flatMap(typicalRows).flatMap((row) => {
     for (const distance of DISTANCES) {
       const [ahead, behind] = [distance, -distance].map((steps) => {
-        const start = rowOf(points, size, row).map((x, axis) => x + steps * across[row * size + axis]);
+        const start = along(rowOf(points, size, row), steps, rowOf(across, size, row));
         return descentFrom(landscape, basins, field, start, widths);
       });
       if (ahead && behind && ahead.cell !== behind.cell) return [[ahead, behind]];
