@@ -76,6 +76,7 @@ export interface Measured<Summary> {
 export interface LandscapeSummary {
   readonly entropyProduction: { readonly value: number; readonly standardError: number };
   readonly error: { readonly rRMSE: number; readonly rMAE: number };
+  readonly errorOverNoise?: { readonly full?: number; readonly reduced?: number };
   readonly warnings: ReadonlyArray<{ readonly code: string; readonly message: string }>;
   readonly steps: Published["steps"];
 }

@@ -46,9 +46,9 @@ export default {
         figure(file, seconds, "s", { atMost: 180 });
         for (const { code, value, limit, landscape } of summary.trust.checks) {
           if (code !== "density") continue;
-          const label =
-            landscape === "reduced" ? "reduced, from a histogram, in D" : "Kolmogorov-Smirnov distance";
-          figure(`  ${label}`, value, "", { atMost: limit });
+          figure(`  measured error${landscape === "reduced" ? ", reduced" : ""}`, value, "D", {
+            atMost: limit,
+          });
         }
         warningsOf(summary);
         if (keep !== undefined) cpSync(out, join(keep, file), { recursive: true });

@@ -45,7 +45,7 @@ export default {
     )) {
       console.log(`  ${name}, D = ${noise}`);
       const runs = seeds.map((seed) =>
-        measure(["landscape", name, "--noise", String(noise), "--seed", String(seed)]),
+        measure(["landscape", name, "--noise", String(noise), "--seed", String(seed), "--method", "network"]),
       );
       const errors = runs.map((run) => errorOf(name, run));
       const rates = runs.map(({ summary }) => summary.entropyProduction);

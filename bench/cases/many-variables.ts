@@ -44,8 +44,8 @@ interface StoredScore {
   readonly error: { readonly rRMSE: number };
 }
 
-const fromHistogram = ({ checks }: StoredScore): void =>
-  figure("from a histogram, rms", checks.find(({ code }) => code === "density")!.value, "D", { atMost: 0.5 });
+const measuredError = ({ checks }: StoredScore): void =>
+  figure("measured error", checks.find(({ code }) => code === "density")!.value, "D", { atMost: 0.2 });
 
 function gaussianMixture(): void {
   const model = loadModel({ model: "gaussian-mixture" });
@@ -83,7 +83,7 @@ function gaussianMixture(): void {
 function stemCell(): void {
   const [run, stored] = runWorkflow("stem-cell");
   figure("rRMSE between the routes", stored<StoredScore>("reducedScore", "score").error.rRMSE, "", {
-    atMost: 0.06,
+    atMost: 0.02,
   });
   const grid = gridPoints(
     [
@@ -181,7 +181,7 @@ function cycle(name: string, scoreStep: string, limit: number): void {
     "samples",
   ).simulation;
   figure("trajectories lost", (100 * lost) / started, "%", { atMost: 5 });
-  fromHistogram(stored<StoredScore>(scoreStep, "score"));
+  measuredError(stored<StoredScore>(scoreStep, "score"));
   cost(run, limit);
 }
 

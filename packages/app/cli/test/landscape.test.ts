@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it } from "vitest";
-import { sandbox } from "./command.ts";
+import { root, sandbox } from "./command.ts";
 
 const files = {
   "well.yaml": 'variables:\n  x: { range: [-2, 2], drift: "x - x^3" }\nnoise: 0.15\n',
@@ -24,6 +25,12 @@ it("takes a model to a report with no settings, and writes a workflow that repea
   const summary = JSON.parse(eprnet("landscape", "well.yaml", "--json").stdout);
   expect(summary.warnings).toEqual([]);
   expect(summary.error.rRMSE).toBeLessThan(0.001);
+  expect(summary.replaces).toBeUndefined();
+  expect(summary.errorOverNoise.full).toBeLessThan(0.05);
+  expect(summary.landscape.barriers[0].errorOverNoise).toBeLessThan(0.05);
+  expect(Object.entries(summary.trust.claims).map(([claim, { verdict }]) => `${claim} ${verdict}`)).toEqual(
+    ["picture", "probabilities", "barriers", "times", "entropyProduction"].map((claim) => `${claim} passed`),
+  );
   expect(summary.attractors.map(({ position }) => position.x).sort((a, b) => a - b)).toEqual([
     expect.closeTo(-1, 5),
     expect.closeTo(1, 5),
@@ -44,6 +51,31 @@ it("takes a model to a report with no settings, and writes a workflow that repea
   expect(eprnet("landscape", "well.yaml", "--method", "grid").stderr).toContain("had been edited");
   expect(readFileSync(path("reports/well/workflow.yaml.backup-1"), "utf8")).toBe("# mine\n");
   expect(rowsOf(eprnet("eval", "reports/well", "x.csv").stdout)[0][1]).toBeCloseTo(0.25, 4);
+});
+
+it("gives the grid in place of a poor network, unless the network was asked for; and its advice then works", () => {
+  const { eprnet } = sandbox(files);
+  const run = (...flags) => eprnet("landscape", "well.yaml", "--noise", "0.3", ...flags);
+  const short = ["--effort", "0.0125"];
+  expect(run(...short).stdout).toContain("This is the grid solver's landscape");
+  expect(rowsOf(eprnet("eval", "reports/well", "x.csv").stdout)[0][1]).toBeCloseTo(0.25, 2);
+
+  const summaryOf = (flags) => JSON.parse(run("--method", "network", "--json", ...flags).stdout);
+  let summary = summaryOf(short);
+  expect(summary.trust.verdict).toBe("doubtful");
+  for (let tries = 0; tries < 2 && summary.trust.verdict !== "passed"; tries++) {
+    const { message } = summary.warnings.find(({ code }) => code === summary.trust.doubts[0]);
+    summary = summaryOf(message.match(/--effort [\d.]*\d/)[0].split(" "));
+  }
+  expect(summary.trust.verdict).toBe("passed");
+});
+
+it("advises only in flags that `landscape` has", () => {
+  const help = sandbox().eprnet("landscape", "--help").stdout;
+  const source = readFileSync(join(root, "packages/foundation/stage/src/flag-advice.ts"), "utf8");
+  const flags = [...new Set(source.match(/--[a-z-]+/g))];
+  expect(flags).toContain("--effort");
+  expect(flags.filter((flag) => !help.includes(`${flag} `))).toEqual([]);
 });
 
 it("reduces to one variable", () => {

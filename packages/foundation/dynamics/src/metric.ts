@@ -68,3 +68,11 @@ export function lengthsOf(vectors: Float64Array, units: readonly number[]): Floa
     squares[Math.floor(at / units.length)] += (vectors[at] / units[at % units.length]) ** 2;
   return squares.map(Math.sqrt);
 }
+
+/** The columns of each point's L. Along them, slopes are the components of Lᵀ∇V, and curvatures add up to a:∇²V. */
+export function noiseDirections(size: number, metric: Metric | undefined): Float64Array | undefined {
+  return metric?.factor.map((_, at, factor) => {
+    const within = at % (size * size);
+    return factor[at - within + (within % size) * size + Math.floor(within / size)];
+  });
+}

@@ -22,6 +22,8 @@ export interface SimulationPlan {
   readonly duration?: number;
   /** The most steps before the first snapshot when `duration` is absent. */
   readonly stepLimit?: number;
+  /** Multiplies the usual limit on a chosen duration, and divides a chosen time step by its square root. */
+  readonly effort?: number;
   /** The slowest time in which the model relaxes. A run of chosen length lasts for several, if it can. */
   readonly relaxationTime?: number;
   /** Whether Heun's step, if it is chosen here, shrinks for the snapshots where it would shift an orbit. */
@@ -37,14 +39,14 @@ export interface SimulationPlan {
 
 /** Runs trajectories and keeps snapshots of those that never blow up; the others are counted. */
 export function simulate(plan: SimulationPlan): SampleSet {
-  const { model, noise, scheme, snapshots } = plan;
+  const { model, noise, scheme, snapshots, effort = 1 } = plan;
   const dimension = model.variables.length;
   const ensemble = openEnsemble(scheme, plan);
   return closing(ensemble, () => {
-    const timeStep = plan.timeStep ?? ensemble.settle(noise);
+    const timeStep = plan.timeStep ?? ensemble.settle(noise) / Math.sqrt(effort);
     const stepsIn = (time: number): number => Math.max(1, Math.round(time / timeStep));
     const least = (RELAXATIONS * (plan.relaxationTime ?? 0)) / timeStep;
-    const usual = (scheme === "controlled" ? 2 : 1) * STEP_LIMIT;
+    const usual = (scheme === "controlled" ? 2 : 1) * STEP_LIMIT * effort ** 1.5;
     const limit = plan.stepLimit ?? [usual, 2 * usual].find((steps) => steps >= least) ?? usual;
     let [done, total] = [0, plan.duration === undefined ? limit : stepsIn(plan.duration)];
     let [reported, refinement] = [0, 1];

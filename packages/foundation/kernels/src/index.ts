@@ -7,7 +7,7 @@ export { hasFusedMultiplyAdd } from "./fused.ts";
 export { Kernel, type Scratch } from "./kernel.ts";
 export { defineNormals, NORMAL_STREAM_BYTES, seedNormalStreams } from "./normals.ts";
 export { defineProduct, emitDotProducts } from "./products.ts";
-export { Random } from "./random.ts";
+export { drawByWeight, Random } from "./random.ts";
 export { type Column, Columns, f64, i32, select } from "./scalars.ts";
 export type { Precision, Simd } from "./simd.ts";
 export { closing, fixedThreads, oneThread, type Team, type Threads } from "./team.ts";

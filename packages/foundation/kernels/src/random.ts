@@ -54,3 +54,14 @@ export class Random {
     return values;
   }
 }
+
+/** Rows drawn in proportion to their weights, as evenly as chance allows, and in random order. */
+export function drawByWeight(weights: Float64Array, count: number, random: Random): Int32Array {
+  const rows = new Int32Array(count);
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  for (let at = 0, row = 0, reached = weights[0], phase = random.uniform(); at < count; at++) {
+    while (reached < (total * (at + phase)) / count && row + 1 < weights.length) reached += weights[++row];
+    rows[at] = row;
+  }
+  return random.shuffle(rows);
+}

@@ -1,9 +1,9 @@
-import { dot } from "@eprnet/kernels";
+import { dot, rowOf } from "@eprnet/kernels";
 import type { Architecture } from "./architecture.ts";
 import { directionCount, type Rows, type RowShape, type Term } from "./rows.ts";
 
 /** The value and gradient of an architecture's fixed part ½ (x − centre)ᵀH(x − centre) at some points. */
-export function quadraticAt(
+function quadraticAt(
   { centre }: Architecture,
   hessian: readonly number[],
   points: Float64Array,
@@ -33,28 +33,49 @@ function bend(hessian: readonly number[], direction: Float64Array): number {
   return total;
 }
 
+/** Its value, and its slopes and curvature along each point's directions, or along the axes. */
+export function quadraticAlong(
+  architecture: Architecture,
+  hessian: readonly number[],
+  points: Float64Array,
+  directions: Float64Array | undefined,
+): { value: Float64Array; slopes: Float64Array; curvature: Float64Array } {
+  const size = architecture.centre.length;
+  const { value, gradient } = quadraticAt(architecture, hessian, points);
+  const curvature = new Float64Array(value.length);
+  if (!directions) {
+    const trace = architecture.centre.reduce((sum, _, axis) => sum + hessian[axis * (size + 1)], 0);
+    return { value, slopes: gradient, curvature: curvature.fill(trace) };
+  }
+  const slopes = new Float64Array(directions.length / size).map((_, at) => {
+    const [row, direction] = [
+      Math.floor((at * points.length) / directions.length),
+      rowOf(directions, size, at),
+    ];
+    curvature[row] += bend(hessian, direction);
+    return dot(direction, rowOf(gradient, size, row));
+  });
+  return { value, slopes, curvature };
+}
+
 /** Rewrites a term on V as one on the layers alone, by moving the fixed quadratic into its coefficients. */
 export function withoutQuadratic(architecture: Architecture, shape: RowShape, term: Term): Term {
   const { hessian, centre } = architecture;
   if (!hessian) return term;
   const { rows } = term;
-  const size = centre.length;
-  const count = directionCount(shape, size);
-  const { value, gradient } = quadraticAt(architecture, hessian, rows.points);
+  const count = directionCount(shape, centre.length);
+  const { value, slopes, curvature } = quadraticAlong(architecture, hessian, rows.points, rows.directions);
+  const { squareFactor = 0, curvatureFactor = 0 }: Rows = rows;
   const linear = rows.linear?.slice() ?? new Float64Array(value.length * count);
   const constant = value.map(
-    (height, row) => (rows.constant?.[row] ?? 0) + (rows.valueFactor?.[row] ?? 0) * height,
+    (height, row) =>
+      (rows.constant?.[row] ?? 0) +
+      (rows.valueFactor?.[row] ?? 0) * height +
+      (shape.curvature ? curvatureFactor * curvature[row] : 0),
   );
-  const { squareFactor = 0, curvatureFactor = 0 }: Rows = rows;
   for (let at = 0; at < linear.length; at++) {
-    const row = Math.floor(at / count);
-    const direction = rows.directions?.subarray(at * size, (at + 1) * size);
-    const slope = direction ? dot(direction, gradient.subarray(row * size, (row + 1) * size)) : gradient[at];
-    constant[row] += (linear[at] + squareFactor * slope) * slope;
-    if (shape.curvature)
-      constant[row] +=
-        curvatureFactor * (direction ? bend(hessian, direction) : hessian[(at % count) * (size + 1)]);
-    linear[at] += shape.form === "vector" ? slope : 2 * squareFactor * slope;
+    constant[Math.floor(at / count)] += (linear[at] + squareFactor * slopes[at]) * slopes[at];
+    linear[at] += shape.form === "vector" ? slopes[at] : 2 * squareFactor * slopes[at];
   }
   return { ...term, rows: { ...rows, linear, constant } };
 }

@@ -32,6 +32,8 @@ export interface Potential {
   readonly noise: number;
   /** How it was made, in a few words for a caption. */
   readonly method: string;
+  /** The potential in whose place it is given, and the rRMSE of that against it. */
+  readonly replaces?: { readonly method: string; readonly rRMSE: number };
   readonly representation: Representation;
   /** Subtracted from the representation's values, so that the minimum is 0. */
   readonly offset: number;

@@ -1,6 +1,6 @@
 import { type Model, type SampleSet, variableNames } from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
-import type { StepTools } from "./context.ts";
+import { type StepTools, warningWithFix } from "./context.ts";
 import { badInput, StepFailed } from "./errors.ts";
 
 /** Refuses an input that was made from another model than the one wired beside it. */
@@ -32,10 +32,13 @@ export function reportLosses({ simulation, noise }: SampleSet, warn: StepTools["
   if (lost === started)
     throw new StepFailed({ message: `All ${started} trajectories blew up at D = ${noise}. ${advice}` });
   const share = ((100 * lost) / started).toPrecision(2);
-  warn({
-    code: "lost-trajectories",
-    message: `${lost} of ${started} trajectories (${share}%) blew up at D = ${noise} and are left out, which may bias the samples. ${advice}`,
-  });
+  warn(
+    warningWithFix(
+      "lost-trajectories",
+      `${lost} of ${started} trajectories (${share}%) blew up at D = ${noise} and are left out, which may bias the samples.`,
+      advice,
+    ),
+  );
 }
 
 /** The positions of an input's variables among the model's. Refuses one that was made from another model. */

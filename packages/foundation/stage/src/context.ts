@@ -7,7 +7,15 @@ import { asStageError, type StageError } from "./errors.ts";
 export interface Warning {
   readonly code: string;
   readonly message: string;
+  /** The end of the message, if that names settings of steps. A command that chooses those itself gives its own. */
+  readonly fix?: string;
 }
+
+export const warningWithFix = (code: string, suspicion: string, fix: string): Warning => ({
+  code,
+  message: `${suspicion} ${fix}`,
+  fix,
+});
 
 /** For each axis of the matrix that a step depends on, the value or the name of the bundle. In the file's order. */
 export type Labels = Readonly<Record<string, string | number | boolean>>;

@@ -4,6 +4,7 @@ export * from "./context.ts";
 export { contractViolations } from "./contract.ts";
 export * from "./decode.ts";
 export * from "./errors.ts";
+export { inFlags } from "./flag-advice.ts";
 export { readUserFile } from "./files.ts";
 export * from "./kinds/model.ts";
 export * from "./kinds/potential.ts";

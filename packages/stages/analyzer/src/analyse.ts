@@ -10,9 +10,10 @@ import {
 } from "@eprnet/dynamics";
 import { closing, Random, range, takeColumns, takeRows } from "@eprnet/kernels";
 import { compileForce, coverageOf, covered, type Potential, type ProjectedForce } from "@eprnet/potentials";
-import type { Score, StepTools } from "@eprnet/stage";
+import { type Score, type StepTools, warningWithFix } from "@eprnet/stage";
 import type { Analysis } from "@eprnet/stage/kinds/analysis";
 import { type Landscape, landscapeOf } from "@eprnet/wells";
+import { withBarrierErrors } from "./barrier-errors.ts";
 import { attractorName, describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
 import { fluxOf } from "./flux.ts";
 import { noiseShapeOf } from "./noise-shape.ts";
@@ -35,6 +36,7 @@ export interface Subject {
   readonly force?: ProjectedForce;
   readonly weighted?: WeightedSamples;
   readonly score?: Score;
+  readonly reducedScore?: Score;
 }
 
 function thinned({ points, trajectory, variables, simulation }: SampleSet, random: Random): Study["samples"] {
@@ -100,11 +102,12 @@ function findAll(
   const chosen = bestOf(weighings);
   const doubt = chosen
     ? disagreement(chosen, weighings, attractorName)
-    : attractors.length > 0 && {
-        code: "analysis-no-probabilities",
-        message:
-          "Trajectories did not move between the attractors, so their shares are no probabilities, and none is given. Wire a weighted-ensemble step to the analyzer, or raise its effort.",
-      };
+    : attractors.length > 0 &&
+      warningWithFix(
+        "analysis-no-probabilities",
+        "Trajectories did not move between the attractors, so their shares are no probabilities, and none is given.",
+        "Wire a weighted-ensemble step to the analyzer, or raise its effort.",
+      );
   if (doubt) warn(doubt);
   const saddles = moves?.saddles ?? states?.unstable ?? [];
   const connections =
@@ -113,9 +116,11 @@ function findAll(
   const [shape, reducedShape] = [main, beside].map(
     (landscape, at) =>
       landscape &&
-      attempt("the minima and passes", warn, () =>
-        describeTopography(study, landscape, states, at ? "r" : ""),
-      ),
+      attempt("the minima and passes", warn, () => {
+        const { topography, curves } = describeTopography(study, landscape, states, at ? "r" : "");
+        const score = at ? subject.reducedScore : subject.score;
+        return { topography: withBarrierErrors(study, model, landscape, topography, score), curves };
+      }),
   );
   const current =
     full && attempt("the flux", warn, () => fluxOf(coefficients, space.names, full, samples.points));

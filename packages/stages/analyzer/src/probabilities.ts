@@ -1,7 +1,7 @@
 import { logStationary } from "@eprnet/attractors";
 import type { WeightedSamples } from "@eprnet/dynamics";
 import { leastBy, mean } from "@eprnet/kernels";
-import type { Score, Warning } from "@eprnet/stage";
+import { type Score, type Warning, warningWithFix } from "@eprnet/stage";
 import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
 import { type Escape, overEscapes } from "./times/asymptotic.ts";
 
@@ -90,6 +90,8 @@ export function describeWeight(
   return { probability: value, probabilityInterval: [value / spread, Math.min(1, value * spread)] };
 }
 
+const NEARLY_ALL = 0.75;
+
 /** A warning for the worst attractor on which another route differs from the chosen one by far more than their errors. */
 export function disagreement(
   chosen: Weighing,
@@ -99,7 +101,13 @@ export function disagreement(
   const gaps = others.flatMap((other) =>
     other.values.map((value, at) => {
       const error = Math.hypot(chosen.logErrors?.[at] ?? 0, other.logErrors?.[at] ?? 0);
-      return { other, at, excess: Math.abs(Math.log(value / chosen.values[at])) - 4 * error - 0.1 };
+      // An error in a rate barely moves the logarithm of a probability near 1, so the others speak for such a one.
+      const telling = Math.max(value, chosen.values[at]) < NEARLY_ALL;
+      return {
+        other,
+        at,
+        excess: telling ? Math.abs(Math.log(value / chosen.values[at])) - 4 * error - 0.1 : 0,
+      };
     }),
   );
   const worst = leastBy(gaps, ({ excess }) => -excess);
@@ -107,8 +115,9 @@ export function disagreement(
   const [given, other] = [chosen, worst.other].map(
     ({ values, source }) => `${Number(values[worst.at].toPrecision(2))} by ${SOURCES[source]}`,
   );
-  return {
-    code: "analysis-routes-disagree",
-    message: `The probability of ${nameOf(worst.at)} is ${given}, which is reported, but ${other}. One of them is wrong. Try another seed, or a higher noise at which plain trajectories mix.`,
-  };
+  return warningWithFix(
+    "analysis-routes-disagree",
+    `The probability of ${nameOf(worst.at)} is ${given}, which is reported, but ${other}. One of them is wrong.`,
+    "Try another seed, or a higher noise at which plain trajectories mix.",
+  );
 }

@@ -50,6 +50,10 @@ export const analyzer = defineStage({
       scoreKind,
       "The potential's tests. A full one that passed them may give the probabilities.",
     ),
+    reducedScore: optionalInput(
+      scoreKind,
+      "The reduced landscape's tests, which give its barriers their errors.",
+    ),
   },
   outputs: { analysis: analysisKind },
   run: ({ parameters, inputs }) =>

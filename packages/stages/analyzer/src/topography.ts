@@ -1,4 +1,5 @@
 import { concatenate, distance, leastBy, takeColumns, thinRows } from "@eprnet/kernels";
+import { warningWithFix } from "@eprnet/stage";
 import type { Curve, Position, Topography } from "@eprnet/stage/kinds/analysis";
 import { type Landscape, topographyOf } from "@eprnet/wells";
 import { attractorName } from "./describe-states.ts";
@@ -37,10 +38,13 @@ export function describeTopography(
   }));
   const beyond = topography.passes.filter(({ extrapolated }) => extrapolated).map(({ name }) => name);
   if (beyond.length > 0) {
-    warn({
-      code: "analysis-pass-extrapolated",
-      message: `No sample came near the pass ${beyond.join(", ")}, so the barriers there are extrapolated. Rely on the actions, or sample at a higher noise with the enhancer.`,
-    });
+    warn(
+      warningWithFix(
+        "analysis-pass-extrapolated",
+        `No sample came near the pass ${beyond.join(", ")}, so the barriers there are extrapolated.`,
+        "Rely on the actions, or sample at a higher noise with the enhancer.",
+      ),
+    );
   }
   return { topography: { ...topography, minima }, curves };
 }

@@ -3,6 +3,7 @@ import type { Curve, Transition } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "@eprnet/wells";
 import { attractorName, saddleName } from "./describe-states.ts";
 import { climbsOf, type Escapes, isWhole, withRoughEscapes } from "./escapes.ts";
+import { warningWithFix } from "@eprnet/stage";
 import { reversedDrift } from "./flux.ts";
 import { findRoutes, orderOf, type Route } from "./paths/routes.ts";
 import { bestOf, fromActions, fromSamples } from "./probabilities.ts";
@@ -48,10 +49,13 @@ export function withRoutes(
   const { length } = given.attractors;
   if (Math.min(length, maxAttractors) < 2) return { states: given, routes: [], escapes: [] };
   if (length > maxAttractors) {
-    warn({
-      code: "analysis-many-attractors",
-      message: `Transitions are given between the ${maxAttractors} most probable of ${length} attractors. Raise maxAttractors for more.`,
-    });
+    warn(
+      warningWithFix(
+        "analysis-many-attractors",
+        `Transitions are given between the ${maxAttractors} most probable of ${length} attractors.`,
+        "Raise maxAttractors for more.",
+      ),
+    );
   }
   // The rates between all of many attractors are costly, and are wanted only for want of a surer route.
   const best = bestOf(given.weighings);
@@ -135,10 +139,13 @@ export function transitionsOf(
   const rough = transitions.filter(({ converged }) => !converged).map(({ from, to }) => `${from} → ${to}`);
   const missing = attractors.length * (attractors.length - 1) - routes.length;
   if (rough.length > 0) {
-    warn({
-      code: "analysis-path-not-converged",
-      message: `The action did not converge for ${rough.join(", ")}. The true action may be far lower, as in a very stiff model, so only measured passage times are given for these. Raise passageSteps if one is missing.`,
-    });
+    warn(
+      warningWithFix(
+        "analysis-path-not-converged",
+        `The action did not converge for ${rough.join(", ")}. The true action may be far lower, as in a very stiff model, so only measured passage times are given for these.`,
+        "Raise passageSteps if one is missing.",
+      ),
+    );
   }
   if (missing > 0) {
     warn({

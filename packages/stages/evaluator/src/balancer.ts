@@ -1,5 +1,6 @@
+import { residualsOf } from "@eprnet/accuracy";
 import { equationsOf, fieldOf, haveMixed, type WeightedSamples } from "@eprnet/dynamics";
-import { Random, range, takeRows } from "@eprnet/kernels";
+import { columnMoments, Random, range, takeRows } from "@eprnet/kernels";
 import {
   compute,
   defineStage,
@@ -13,9 +14,9 @@ import {
   weightedKind,
 } from "@eprnet/stage";
 import { basinMasses, findCells } from "@eprnet/wells";
-import { depthFinding } from "./checks/equation.ts";
+import { depthDoubt, TOLERATED_DEPTH } from "./checks/depths.ts";
 import { sharesOf } from "./checks/samples.ts";
-import { sampledPotential } from "./judge.ts";
+import { sampledPotential } from "./trial.ts";
 import * as Schema from "effect/Schema";
 
 /** Thinning that would leave fewer samples than this does more harm than good. */
@@ -63,8 +64,14 @@ export const basinBalancer = defineStage({
       const landscape = sampledPotential(model, samples, potential);
       const basins = findCells(landscape);
       if (basins.minima.length === 1) return { samples };
-      const depths = depthFinding(landscape, basins, fieldOf(equationsOf(model)), random);
-      if (!(depths.value <= depths.limit)) return { samples };
+      const field = fieldOf(equationsOf(model));
+      const residuals = residualsOf(
+        potential,
+        field,
+        columnMoments(landscape.samples, variables.length).deviation,
+      );
+      const doubt = depthDoubt(landscape, basins, field, residuals, random);
+      if (doubt > TOLERATED_DEPTH) return { samples };
 
       const labels = basins.label(points);
       const shares = sharesOf(labels, basins.minima.length);
@@ -72,7 +79,7 @@ export const basinBalancer = defineStage({
       const kinetics = weighted?.kinetics;
       const cells = kinetics && basins.label(Float64Array.from(kinetics.attractors.flat()));
       const wells = cells && Array.from(cells, (cell) => masses[cell]);
-      if (wells && (new Set(cells).size < cells.length || !improveOn(kinetics, wells, depths.value)))
+      if (wells && (new Set(cells).size < cells.length || !improveOn(kinetics, wells, doubt)))
         return { samples };
       const wanted = masses.map(({ share }, cell) => share / shares[cell] || 0);
       const scarcest = Math.max(...wanted);

@@ -1,8 +1,9 @@
 import type { Check } from "@eprnet/stage";
 
-/** A check, with what to tell the user should it fail: the suspicion and the fix. */
+/** A check, with what to tell the user should it fail. */
 export interface Finding extends Check {
-  readonly advice: string;
+  readonly suspicion: string;
+  readonly fix: string;
 }
 
 export const percent = (share: number): string => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;

@@ -1,5 +1,6 @@
 import { basinBalancer } from "./balancer.ts";
+import { potentialChooser } from "./chooser.ts";
 import { evaluator } from "./stage.ts";
 
-export { basinBalancer, evaluator };
-export const stages = [evaluator, basinBalancer];
+export { basinBalancer, evaluator, potentialChooser };
+export const stages = [evaluator, basinBalancer, potentialChooser];

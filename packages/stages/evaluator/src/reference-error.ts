@@ -23,7 +23,7 @@ export function referenceError({
   window,
   height,
   samples,
-}: Comparison): Pick<Score, "error" | "errorMap" | "learning"> & { finding: Finding } {
+}: Comparison): Required<Pick<Score, "error" | "errorMap">> & Pick<Score, "learning"> & { finding: Finding } {
   const size = window.length;
   const candidates =
     size <= 2 ? gridPoints(window, GRID_SIDES[size - 1]) : thinRows(samples, size, SCORED_SAMPLES);
@@ -56,7 +56,8 @@ export function referenceError({
       label: `rRMSE against the ${reference.method}`,
       value: error.rRMSE,
       limit: 0.1,
-      advice: `The potential is ${percent(error.rRMSE)} from the ${reference.method}; the error map shows where. Train for longer, or with one or two variables use --method grid.`,
+      suspicion: `The potential is ${percent(error.rRMSE)} from the ${reference.method}; the error map shows where.`,
+      fix: "Raise the trainer's iterations, or with one or two variables use the grid solver.",
     },
   };
 }

@@ -20,10 +20,12 @@ import {
   samplesKind,
   scoreKind,
   seed,
+  warningWithFix,
   weightedKind,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
-import { judgeFull, judgeReduced } from "./judge.ts";
+import { judgeFull } from "./judge-full.ts";
+import { judgeReduced } from "./judge-reduced.ts";
 import { referenceError } from "./reference-error.ts";
 
 /** A grid that has owned up to more error than this measures nothing; it has warned already. */
@@ -39,7 +41,7 @@ const defaultCount = (dimension: number, full: boolean): number =>
 export const evaluator = defineStage({
   name: "evaluator",
   description:
-    "Tests a potential on fresh samples, scores it against a reference, and estimates the entropy production rate.",
+    "Measures a potential's error on fresh samples, scores it against any reference, and estimates the entropy production rate.",
   parameters: Schema.Struct({
     count: optional(Count, "The number of fresh samples; 400,000 when absent, and fewer for many variables."),
     window: defaulted(
@@ -101,26 +103,25 @@ export const evaluator = defineStage({
         random: new Random("evaluator", parameters.seed),
         tools,
       };
-      const { points, findings, entropyProduction, wells } = full
-        ? judgeFull(trial)
-        : judgeReduced(trial, axes);
+      const { points, findings, ...measured } = full ? judgeFull(trial) : judgeReduced(trial, axes);
       const windows = new Map(Object.entries(parameters.window));
       const window = axes.map(
         (axis) => windows.get(model.variables[axis].name) ?? model.variables[axis].range,
       );
       const height = parameters.height ?? (axes.length <= 2 ? SCORED_HEIGHT : Infinity);
+      // A grid solution that was given in a network's place is that network's reference.
       const { finding, ...errors } =
-        reference && isUsable(reference)
+        reference && isUsable(reference) && !(given && potential.replaces)
           ? referenceError({ potential, reference, window, height, samples: points })
           : { finding: undefined };
 
       // With more than two variables a report shows both kinds, so a warning says which it is about.
       const subject = !full ? "Reduced landscape: " : axes.length > 2 ? "Full potential: " : "";
-      const checks = [...findings, ...(finding ? [finding] : [])].map(({ advice, ...check }) => {
-        if (!(check.value <= check.limit)) tools.warn({ code: check.code, message: subject + advice });
+      const checks = [...findings, ...(finding ? [finding] : [])].map(({ suspicion, fix, ...check }) => {
+        if (!(check.value <= check.limit)) tools.warn(warningWithFix(check.code, subject + suspicion, fix));
         // JSON has no NaN, and a check that could not be computed has failed.
         return Number.isFinite(check.value) ? check : { ...check, value: 1e9 };
       });
-      return { score: { variables, entropyProduction, wells, ...errors, checks } };
+      return { score: { variables, ...measured, ...errors, checks } };
     }),
 });

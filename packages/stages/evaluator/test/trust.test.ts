@@ -1,5 +1,6 @@
 // Each warning fires on a case built to cause it, and none on a sound one.
-import { exactPotential } from "@eprnet/potentials";
+import { dot, gridPoints } from "@eprnet/kernels";
+import { compilePotential, exactPotential } from "@eprnet/potentials";
 import { runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
 import { twisted, twistedMarginal, twistedSamples } from "@eprnet/dynamics/test/marginal";
@@ -27,7 +28,6 @@ it("is silent on a sound run", async () => {
   expect(codes).toEqual([]);
   expect(score.checks.map(({ code }) => code)).toEqual([
     "time-step",
-    "residual",
     "density",
     "well-depths",
     "basin-shares",
@@ -54,16 +54,39 @@ it("warns when the time step biases the samples", async () => {
   ]);
 });
 
-it("warns of a large residual and of a density that disagrees", async () => {
-  expect((await judge(wells(0.4), `1.6*(${shape})`)).codes).toEqual(
-    expect.arrayContaining(["residual", "density"]),
+it.each([
+  [0.4, `0.6*(${shape})`, true],
+  [0.4, "0.04*x*y", false],
+  [0.06, "0.01*sin(8*y)", false],
+  [0.15, "0.1*x", true],
+])("at D = %s measures the error %s within a factor of 2", async (noise, error, warns) => {
+  const model = wells(noise);
+  const grid = gridPoints(
+    [
+      [-2, 2],
+      [-3, 3],
+    ],
+    201,
   );
+  const [exact, gaps] = [shape, error].map((potential) =>
+    compilePotential(exactPotential({ ...model, potential }))(grid).value.map((value) => value / noise),
+  );
+  const weights = exact.map((height) => Math.exp(-height));
+  const meanOf = (values) =>
+    dot(values, weights) /
+    dot(
+      weights.map(() => 1),
+      weights,
+    );
+  const truth = Math.sqrt(meanOf(gaps.map((gap) => gap ** 2)) - meanOf(gaps) ** 2);
+  const { codes, score } = await judge(model, `${shape} + ${error}`);
+  expect(Math.abs(Math.log2(score.errorOverNoise / truth))).toBeLessThan(1);
+  expect(codes.includes("density")).toBe(warns);
 });
 
-it("warns of a shifted well, which the residual does not show", async () => {
+it("warns of a shifted well, where the samples have not mixed", async () => {
   const { codes } = await judge(wells(0.06), `${shape} - 0.04*tanh(6*x)`);
   expect(codes).toContain("well-depths");
-  expect(codes).not.toContain("residual");
 });
 
 it.each([
@@ -80,7 +103,7 @@ it.each([
     const { codes, score } = await judge(model, `${exact} + ${step / 2}*tanh(15*(x - 0.5))`);
     const { value } = score.checks.find(({ code }) => code === "well-depths");
     expect(Math.abs(value / (step / 0.03) - 1)).toBeLessThan(0.3);
-    expect(codes).not.toContain("residual");
+    expect(codes).toContain("well-depths");
     expect(score.wells).toBeUndefined();
   },
 );
@@ -100,16 +123,19 @@ it("warns of a model with no steady state", async () => {
 });
 
 it.each([
-  ["(x^2 + y^2)/2", []],
-  ["x^2 + y^2", ["density"]],
-])("compares the reduced potential %s with a histogram", async (formula, codes) => {
+  ["(x^2 + y^2)/2", [], 0],
+  // U/D is exponential with a mean and a deviation of 1.
+  ["0.55*(x^2 + y^2)", [], 0.1],
+  ["0.75*(x^2 + y^2)", ["density"], 0.5],
+])("compares the reduced potential %s with a histogram", async (formula, codes, error) => {
   const potential = exactPotential({ ...twistedMarginal, potential: formula });
-  const { warnings } = await runStage(
+  const { warnings, outputs } = await runStage(
     evaluator,
     { count: 150_000 },
     { model: twisted, samples: twistedSamples(2000), potential },
   );
   expect(warnings.map(({ code }) => code)).toEqual(codes);
+  expect(Math.abs(outputs.score.errorOverNoise - error)).toBeLessThan(0.04 + 0.2 * error);
 });
 
 it("balances samples that have not mixed, unless the potential's depths are in doubt", async () => {

@@ -1,6 +1,6 @@
 import type { Model } from "@eprnet/dynamics";
 import type { Potential } from "@eprnet/potentials";
-import { StepFailed, type StepTools, type Warning } from "@eprnet/stage";
+import { StepFailed, type StepTools, type Warning, warningWithFix } from "@eprnet/stage";
 import type { Leak } from "./leaks.ts";
 import { pointsAt } from "./mesh.ts";
 import { fokkerPlanckOf } from "./equation.ts";
@@ -49,12 +49,11 @@ function cutShort(
 }
 
 function unresolved(estimatedError: number, { tolerance, effort }: Settings): Warning {
-  return {
-    code: "grid-resolution",
-    message:
-      `The grid solution's estimated rRMSE is ${estimatedError.toPrecision(2)}, above the tolerance of ${tolerance}. ` +
-      `Raise the grid solver's effort from ${effort}, or raise the noise, which widens thin features.`,
-  };
+  return warningWithFix(
+    "grid-resolution",
+    `The grid solution's estimated rRMSE is ${estimatedError.toPrecision(2)}, above the tolerance of ${tolerance}.`,
+    `Raise the grid solver's effort from ${effort}, or raise the noise, which widens thin features.`,
+  );
 }
 
 export function solve(model: Model, settings: Settings, { progress, warn }: StepTools): Potential {

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import type { Field, Model, SampleSet, Variable } from "@eprnet/dynamics";
+import type { Field, Model, SampleSet, Variable, WeightedSamples } from "@eprnet/dynamics";
 import type { Network } from "@eprnet/network";
 import type { Coverage } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
@@ -11,6 +11,7 @@ export interface Problem {
   readonly field: Field;
   readonly samples: SampleSet;
   readonly enhanced: readonly SampleSet[];
+  readonly weighted?: WeightedSamples;
   /** The model, when the samples are whole states of it and so can be moved on. */
   readonly model?: Omit<Model, "potential">;
 }
@@ -25,14 +26,12 @@ export interface Fit {
 }
 
 /** The losses of each round, as columns after one that counts the rounds. */
-export function historyOf(
+export function historyOf<Name extends string>(
   unit: string,
-  names: readonly string[],
-  rounds: ReadonlyArray<readonly number[]>,
+  names: readonly Name[],
+  rounds: ReadonlyArray<Readonly<Record<Name, number>>>,
 ): Fit["history"] {
-  const columns = names.map(
-    (name, index) => [name, Float64Array.from(rounds, (losses) => losses[index])] as const,
-  );
+  const columns = names.map((name) => [name, Float64Array.from(rounds, (losses) => losses[name])] as const);
   return { [unit]: Float64Array.from(rounds, (_, round) => round + 1), ...Object.fromEntries(columns) };
 }
 

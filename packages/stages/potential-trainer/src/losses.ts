@@ -1,15 +1,8 @@
-import { type Field, type FieldValues, type Metric, whiten } from "@eprnet/dynamics";
+import { type Field, type FieldValues, noiseDirections, whiten } from "@eprnet/dynamics";
 import type { Rows, RowShape } from "@eprnet/network";
 
 // With a = LLᵀ, the directions are the columns of L. Then gₖ are the components of Lᵀ∇V, the curvature is
 // a:∇²V, and the losses for any σ(x) take the form that they have for σ = I.
-
-function columnsOf(metric: Metric | undefined, size: number): Float64Array | undefined {
-  return metric?.factor.map((_, at, factor) => {
-    const within = at % (size * size);
-    return factor[at - within + (within % size) * size + Math.floor(within / size)];
-  });
-}
 
 const directionsOf = (field: Field): RowShape["directions"] => (field.hasMetric ? field.dimension : "axes");
 
@@ -27,7 +20,7 @@ export const hjbShape = (field: Field): RowShape => ({
 /** Fᵛ + a∇V in the norm of a⁻¹. Over the steady state its least mean square is the entropy production rate. */
 export function eprRows(points: Float64Array, { force, divergence, metric }: FieldValues): Rows {
   const size = points.length / divergence.length;
-  return { points, directions: columnsOf(metric, size), linear: whiten(force, size, metric) };
+  return { points, directions: noiseDirections(size, metric), linear: whiten(force, size, metric) };
 }
 
 /** D ∇·(Fᵛ + a∇V) − ∇V·(Fᵛ + a∇V), which is zero everywhere when e^(−V/D) is the steady state. */
@@ -44,7 +37,7 @@ export function hjbRows(
   for (let at = 0; at < constant.length; at++) constant[at] = noise * divergence[at];
   return {
     points,
-    directions: columnsOf(metric, size),
+    directions: noiseDirections(size, metric),
     linear: whiten(pull, size, metric),
     constant,
     squareFactor: -1,

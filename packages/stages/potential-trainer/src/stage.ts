@@ -1,11 +1,10 @@
 import { equationsOf, fieldOf } from "@eprnet/dynamics";
 import { Random, thinRows } from "@eprnet/kernels";
-import { NonFiniteLoss, parameterCount, widen } from "@eprnet/network";
+import { NonFiniteLoss, widen } from "@eprnet/network";
 import { networkRepresentation, type Potential } from "@eprnet/potentials";
 import {
   BadParameter,
   compute,
-  decodeInput,
   defineStage,
   enhancedKind,
   forceKind,
@@ -26,29 +25,14 @@ import { withMinimumAtZero } from "@eprnet/wells";
 import { fitLarge, LARGE_WIDTHS } from "./adam/large-recipe.ts";
 import { fitByAdam } from "./adam/paper-recipe.ts";
 import type { Fit, Problem } from "./fit.ts";
-import { LAST_WIDTHS } from "./gauss-newton/iterate.ts";
 import { fitByGaussNewton } from "./gauss-newton/recipe.ts";
-import { groundOf } from "./ground.ts";
+import { domainOf } from "./domain.ts";
 import { PAPER_SETTINGS, TrainerParameters } from "./parameters.ts";
+import { givenIn, ignoredSettings, recipeFor, sizeOf, sizesFor } from "./recipes.ts";
 import { reducedProblem } from "./reduced/problem.ts";
 import { fitReduced } from "./reduced/recipe.ts";
 
 const KEPT_SAMPLES = 4000;
-
-/** Past this, one Gauss-Newton iteration costs as much as a hundred steps of Adam. */
-const MOST_GAUSS_NEWTON_PARAMETERS = 2000;
-
-function sizeOf(dimension: number, hidden: readonly number[]): number {
-  const centre = Array.from({ length: dimension }, () => 0);
-  return parameterCount({ centre, scale: centre, squares: dimension > 3, hidden, outputScale: 1 });
-}
-
-const usesGaussNewton = (
-  { optimizer, hidden = LAST_WIDTHS }: TrainerParameters,
-  dimension: number,
-): boolean =>
-  optimizer === "gauss-newton" ||
-  (optimizer === "auto" && sizeOf(dimension, hidden) <= MOST_GAUSS_NEWTON_PARAMETERS);
 
 async function fit(
   problem: Problem,
@@ -57,11 +41,13 @@ async function fit(
   settings: TrainerParameters,
   tools: StepTools,
 ): Promise<Fit> {
+  const recipe = recipeFor(settings, problem.field.dimension, scatter !== undefined);
+  ignoredSettings(settings, recipe).forEach(tools.warn);
   try {
-    if (settings.optimizer === "adam") return await fitByAdam(problem, settings, tools);
-    if (scatter !== undefined) return fitReduced(problem, scatter, joined, settings, tools);
-    const recipe = usesGaussNewton(settings, problem.field.dimension) ? fitByGaussNewton : fitLarge;
-    return await recipe(problem, groundOf(problem, settings.seed), settings, tools);
+    if (recipe === "paper") return await fitByAdam(problem, settings, tools);
+    if (recipe === "reduced") return fitReduced(problem, scatter!, joined, settings, tools);
+    const domain = domainOf(problem, settings.seed);
+    return await (recipe === "large" ? fitLarge : fitByGaussNewton)(problem, domain, settings, tools);
   } catch (error) {
     if (!(error instanceof NonFiniteLoss)) throw error;
     const rate =
@@ -98,31 +84,30 @@ function potentialOf(
 
 export const potentialTrainer = defineStage({
   name: "potential-trainer",
-  description: "Trains a network for the potential, full or reduced, on the EPR and HJB losses.",
+  description:
+    "Trains a network for the potential, full or reduced, on the samples' density and the EPR and HJB losses.",
   parameters: TrainerParameters,
   inputs: {
     model: input(modelKind, "The dynamics."),
-    samples: input(samplesKind, "The points of the EPR loss."),
+    samples: input(samplesKind, "Samples of the steady state."),
     enhanced: optionalInput(enhancedKind, "The points of the HJB loss; the samples when absent."),
     force: optionalInput(forceKind, "With it, the potential is the reduced one in this force's variables."),
     weighted: optionalInput(
       weightedKind,
-      "Weighted samples, which carry a reduced potential over the passes. Only with a force.",
+      "Weighted samples, which give the wells their depths and carry a reduced potential over the passes.",
     ),
   },
   outputs: { potential: potentialKind },
   threads: "many",
   prepare(parameters, { connected }): undefined {
-    if (connected.has("weighted") && (!connected.has("force") || parameters.optimizer === "adam"))
+    if (connected.has("weighted") && parameters.optimizer === "adam")
       throw new BadParameter({
         path: [],
-        message:
-          'Only a reduced potential uses "weighted", and not with "optimizer: adam". Wire "force" too, or leave it out.',
+        message: 'The paper\'s recipe does not use "weighted". Leave it out, or leave out "optimizer: adam".',
       });
     const { optimizer, loss, eprWeight, hjbWeight } = parameters;
-    const defaults = decodeInput(TrainerParameters, {}, () => ({}));
     const ignored =
-      optimizer === "adam" ? undefined : PAPER_SETTINGS.find((key) => parameters[key] !== defaults[key]);
+      optimizer === "adam" ? undefined : PAPER_SETTINGS.find((key) => givenIn(parameters).includes(key));
     if (ignored)
       throw new BadParameter({
         path: [ignored],
@@ -138,8 +123,11 @@ export const potentialTrainer = defineStage({
   estimate({ parameters, inputs }) {
     const dimension = inputs.model?.dimension ?? 2;
     const points = (inputs.samples?.points ?? 0) + (inputs.enhanced?.points ?? 0);
-    const newton = usesGaussNewton(parameters, dimension) && !inputs.force;
-    const size = sizeOf(dimension, parameters.hidden ?? (newton ? LAST_WIDTHS : LARGE_WIDTHS));
+    const newton = recipeFor(parameters, dimension, !!inputs.force) === "gauss-newton";
+    const size = sizeOf(
+      dimension,
+      newton ? sizesFor(parameters, dimension).at(-1)! : (parameters.hidden ?? LARGE_WIDTHS),
+    );
     // Gauss-Newton holds the Jacobian, JᵀJ and its factor.
     const solver = newton ? size * (16 * size + 4 * (2.2 * size + 7000)) : 300 * size;
     return {
@@ -151,12 +139,21 @@ export const potentialTrainer = defineStage({
     compute(async (tools) => {
       requireSameSystem(model, "samples", samples);
       for (const { variables } of enhanced) requireSameSystem(model, "enhanced", { variables });
+      if (weighted) requireSameSystem(model, "weighted", weighted);
       if (force) requireSubsystem(model, "force", force);
       const { variables, noise } = model;
       const { problem, scatter } = force
         ? reducedProblem(model, force, samples, enhanced)
         : {
-            problem: { variables, noise, field: fieldOf(equationsOf(model)), samples, enhanced, model },
+            problem: {
+              variables,
+              noise,
+              field: fieldOf(equationsOf(model)),
+              samples,
+              enhanced,
+              weighted,
+              model,
+            },
             scatter: undefined,
           };
       const joined = force && weighted?.kinetics && projectSamples(model, samples, force.variables, weighted);

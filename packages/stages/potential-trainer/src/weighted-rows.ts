@@ -4,8 +4,8 @@ import { type Random, range, takeRows } from "@eprnet/kernels";
 import type { Rows, RowShape } from "@eprnet/network";
 import type { PotentialFunction } from "@eprnet/potentials";
 import type { Problem } from "./fit.ts";
-import { type Ground, whereDefined } from "./ground.ts";
-import { eprRows, hjbRows } from "./losses.ts";
+import { type Domain, whereDefined } from "./domain.ts";
+import { hjbRows } from "./losses.ts";
 
 export type WeightedRows = Rows & { readonly weight: Float64Array };
 
@@ -23,71 +23,50 @@ const STEEPEST_WALL = 20;
 const filled = (count: number, value: number): Float64Array => new Float64Array(count).fill(value);
 
 /** Shakes points in place, so that rows do not cling to the samples. */
-export function jitter({ scale: { spread } }: Ground, points: Float64Array, random: Random): Float64Array {
+export function jitter({ scale: { spread } }: Domain, points: Float64Array, random: Random): Float64Array {
   for (let at = 0; at < points.length; at++)
     points[at] += JITTER * spread[at % spread.length] * random.normal();
   return points;
 }
 
 /** Points of the pool, a quarter of them jittered. */
-export function drawPoints(problem: Problem, ground: Ground, count: number, random: Random): Float64Array {
-  const drawn = ground.pool.draw(count, random);
-  jitter(ground, drawn.subarray(0, (count >> 2) * problem.variables.length), random);
+export function drawPoints(problem: Problem, domain: Domain, count: number, random: Random): Float64Array {
+  const drawn = domain.pool.draw(count, random);
+  jitter(domain, drawn.subarray(0, (count >> 2) * problem.variables.length), random);
   return whereDefined(problem, reflectInside(problem.variables, drawn));
 }
 
-/** HJB rows at a noise level. Their weights follow the current V, and stay fixed during a step. */
+/** HJB rows. Their weights follow the current V, and stay fixed during a step. */
 export function weightedHjb(
-  { field }: Problem,
-  { scale }: Ground,
+  { field, noise }: Problem,
+  { scale }: Domain,
   points: Float64Array,
-  level: number,
   evaluate: PotentialFunction,
 ): WeightedRows {
-  const values = field.at(points, level);
+  const values = field.at(points, noise);
   return {
-    ...hjbRows(points, values, level),
+    ...hjbRows(points, values, noise),
     weight: residualWeights(scale, values, evaluate(points).gradient),
   };
 }
 
 /** With this weight, missing the whole force costs an EPR row about what it costs an HJB row. */
-export const eprWeight = ({ force, scale }: Ground): number => force / (scale.noise * scale.rate);
-
-/** EPR rows along one direction each, taking the directions in turn. */
-export function singleEpr({ field, noise }: Problem, ground: Ground, points: Float64Array): WeightedRows {
-  const size = field.dimension;
-  const count = points.length / size;
-  const { directions, linear } = eprRows(points, field.at(points, noise));
-  const picked = range(count).map((row) => row * size + (row % size));
-  return {
-    points,
-    directions: directions
-      ? takeRows(directions, size, picked)
-      : points.map((_, at) => Number(at % size === Math.floor(at / size) % size)),
-    constant: takeRows(linear!, 1, picked),
-    linear: filled(count, 1),
-    weight: filled(count, Math.sqrt(size) * eprWeight(ground)),
-  };
-}
+export const eprWeight = ({ force, scale }: Domain): number => force / (scale.noise * scale.rate);
 
 export interface WallRequest {
   /** Those of these points that lie near a wall are moved onto it. */
   readonly near: Float64Array;
   readonly limit: number;
-  readonly level: number;
   readonly random: Random;
   /** Keeps the wall points that matter. */
   readonly wanted?: (points: Float64Array) => ArrayLike<number>;
-  /** Leaves out a point from which the drift makes V change by more than this many D on the way to the wall. */
-  readonly climb?: number;
 }
 
 /** (Fᵛ + a∇V)·n = 0 */
 export function wallRows(
-  { field, variables }: Problem,
-  { scale }: Ground,
-  { near, limit, level, random, wanted, climb = Infinity }: WallRequest,
+  { field, noise, variables }: Problem,
+  { scale }: Domain,
+  { near, limit, random, wanted }: WallRequest,
 ): WeightedRows {
   const size = field.dimension;
   const found: Array<{ row: number; axis: number; wall: number }> = [];
@@ -109,17 +88,14 @@ export function wallRows(
     ({ row, axis, wall }, at) => (onWalls[at * size + axis] = wall + 1e-3 * (near[row * size + axis] - wall)),
   );
   const flags = wanted?.(onWalls);
-  const { force, metric } = field.at(onWalls, level);
+  const { force, metric } = field.at(onWalls, noise);
   const normals = metricGradient(
     onWalls.map((_, at) => Number(at % size === tried[Math.floor(at / size)].axis)),
     size,
     metric,
   );
-  const rises = tried.map(({ row, axis, wall }, at) =>
-    Math.abs((force[at * size + axis] * (near[row * size + axis] - wall)) / normals[at * size + axis]),
-  );
   const kept = range(tried.length)
-    .filter((at) => flags?.[at] !== 0 && rises[at] < climb * level)
+    .filter((at) => flags?.[at] !== 0)
     .subarray(0, limit);
   const axes = Array.from(kept, (at) => tried[at].axis);
   const [points, directions] = [takeRows(onWalls, size, kept), takeRows(normals, size, kept)];

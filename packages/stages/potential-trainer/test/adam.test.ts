@@ -54,9 +54,3 @@ it("moves the samples between epochs unless told not to", async () => {
   expect(still).toBeLessThan(1e-6);
   expect(moving).toBeGreaterThan(1e-4);
 });
-
-it("is blind to the exact potential", async () => {
-  expect(await fit({ epochs: 2 }, { model: { ...spiral, potential: "x" } })).toEqual(
-    await fit({ epochs: 2 }),
-  );
-});

@@ -1,6 +1,7 @@
 import type { Attractor, PassageTime } from "@eprnet/stage/kinds/analysis";
 import { counted, readable, readablePower } from "./page/format.ts";
 import type { Summary } from "./summary.ts";
+import { type Claim, CLAIMS } from "./trust.ts";
 
 const LISTED = 6;
 const PLURALS = {
@@ -12,23 +13,38 @@ const PLURALS = {
   other: "other",
 };
 
-/** The verdict in a word or two, and the reason for it. */
+/** The verdict on the picture in a word, and the reason for it with what is doubtful besides. */
 export function verdictOf({
-  trust: { verdict, checks, doubts },
-  warnings,
+  trust: { verdict, checks, doubts, claims },
+  reduced,
   estimatedError,
 }: Summary): [string, string] {
-  const others = warnings.filter(({ code }) => !doubts.includes(code)).length;
-  const aside = others > 0 ? ` The analysis gave ${counted(others, "warning")}.` : "";
+  const others = (Object.keys(claims) as Claim[]).filter(
+    (claim) => claim !== "picture" && claims[claim]!.verdict === "doubtful",
+  );
+  const aside =
+    others.length > 0
+      ? ` In doubt: ${others.map((claim) => `${CLAIMS[claim]} (${claims[claim]!.doubts.join(", ")})`).join("; ")}.`
+      : "";
   if (verdict === "doubtful")
-    return ["Doubtful", `Read the warnings before you use this landscape (${doubts.join(", ")}).${aside}`];
+    return ["Doubtful", `Read the warnings before you use this landscape (${doubts.join(", ")}).`];
   if (verdict === "unchecked") return ["Unchecked", `No test of trust was run on this landscape.${aside}`];
+  const own = checks.filter(({ landscape }) => landscape === (reduced ? "reduced" : "main")).length;
   const reason =
-    checks.length > 0
-      ? `The landscape passed ${checks.length > 1 ? `all ${checks.length} tests` : "the one test"} of trust.`
+    own > 0
+      ? `The ${reduced ? "reduced " : ""}landscape passed ${own > 2 ? `all ${own} tests` : own > 1 ? "both tests" : "the one test"} of trust.`
       : `The grid solver puts its own error at rRMSE ${readable(estimatedError, 2)}, and raised no doubt.`;
   return ["Passed", reason + aside];
 }
+
+/** Samples cannot show a smaller error than this, in D, so a smaller figure is given as a bound. */
+const RESOLUTION = 0.01;
+
+export const errorText = (error: number): string =>
+  error < RESOLUTION ? `< ${RESOLUTION} D` : `${readable(error, 2)} D`;
+
+export const replacementText = ({ rRMSE }: NonNullable<Summary["replaces"]>): string =>
+  `This is the grid solver's landscape, since the network's was ${readable(100 * rRMSE, 2)}% from it.`;
 
 /** Such as "2 points, 1 cycle". */
 export function census(attractors: readonly Attractor[]): string {
@@ -65,11 +81,16 @@ export function headlinesOf(summary: Summary): string[] {
     `${label} against the ${reference}: rRMSE ${rRMSE.toPrecision(3)}, rMAE ${rMAE.toPrecision(3)}`;
   const shown = (reduced ?? summary).variables.slice(0, 3);
   const [verdict, reason] = verdictOf(summary);
+  const measured = Object.entries(summary.errorOverNoise ?? {}).flatMap(([which, value]) =>
+    value === undefined ? [] : [errorText(value) + (reduced || which === "reduced" ? ` ${which}` : "")],
+  );
   const lines = [
     rate &&
       `Entropy production rate: ${rate.value.toPrecision(5)} ± ${rate.standardError.toPrecision(2)}${isEquilibrium(rate) ? ", not distinguishable from equilibrium" : ""}`,
     error && scored("Error", error),
     reduced?.error && scored("Error of the reduced landscape", reduced.error),
+    summary.replaces && replacementText(summary.replaces),
+    measured.length > 0 ? `Measured error: ${measured.join(", ")}` : undefined,
     reduced && `Reduced view: ${reduced.variables.join(", ")}`,
     attractors &&
       `Attractors: ${census(attractors)} (${probabilitySource === "none" ? "probabilities not determined" : `probabilities from the ${probabilitySource?.replace("-", " ")}`})`,

@@ -2,9 +2,12 @@ import {
   compute,
   defineStage,
   forceKind,
+  inFlags,
   input,
   modelKind,
+  optional,
   optionalInput,
+  Positive,
   potentialKind,
   reportKind,
   requireSubsystem,
@@ -16,7 +19,12 @@ import * as Schema from "effect/Schema";
 export const reporter = defineStage({
   name: "reporter",
   description: "Writes report.html, summary.json, the potential and the plotted tables.",
-  parameters: Schema.Struct({}),
+  parameters: Schema.Struct({
+    landscapeEffort: optional(
+      Positive,
+      "Set by `eprnet landscape` to its --effort, so that warnings advise in its flags.",
+    ),
+  }),
   inputs: {
     model: input(modelKind, "The dynamics."),
     potential: input(potentialKind, "The landscape to show, full or reduced."),
@@ -28,12 +36,18 @@ export const reporter = defineStage({
   },
   outputs: { report: reportKind },
   readsUpstream: true,
-  run: ({ inputs }) =>
+  run: ({ parameters: { landscapeEffort }, inputs }) =>
     compute(async ({ upstream }) => {
       const { model, ...others } = inputs;
       for (const [port, made] of Object.entries(others)) if (made) requireSubsystem(model, port, made);
       // Loaded late, so that other commands do not pay for the page's script.
       const { reportOn } = await import("./report.ts");
-      return { report: reportOn(inputs, upstream) };
+      const advised = upstream.map((step) => ({
+        ...step,
+        warnings: step.warnings.map((warning) =>
+          landscapeEffort ? inFlags(warning, landscapeEffort) : warning,
+        ),
+      }));
+      return { report: reportOn(inputs, advised) };
     }),
 });

@@ -64,7 +64,11 @@ function topographyTables(
       barriers,
       [],
       { from: (b) => b.from, to: (b) => b.to, pass: (b) => b.pass },
-      { height: (b) => b.height, heightOverNoise: (b) => b.heightOverNoise },
+      {
+        height: (b) => b.height,
+        heightOverNoise: (b) => b.heightOverNoise,
+        errorOverNoise: (b) => b.errorOverNoise,
+      },
     ),
     [`${prefix}valleys`]: curveColumns(profiles, ["from", "to"]),
   };

@@ -13,6 +13,7 @@ import {
   reportLosses,
   samplesKind,
   seed,
+  warningWithFix,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { planFor, type SamplingPlan } from "./plan.ts";
@@ -33,6 +34,11 @@ export const sampler = defineStage({
     interval: optional(
       Positive,
       "The time between snapshots; when absent, they span about as long again as `duration`.",
+    ),
+    effort: defaulted(
+      Positive,
+      1,
+      "A chosen duration may be this many times longer than usual, and a chosen time step is shorter by its square root.",
     ),
     seed,
   }),
@@ -73,12 +79,13 @@ export const sampler = defineStage({
       const beyond = poleWarning(model, samples.points);
       if (beyond) warn(beyond);
       if (samples.simulation?.steady === false) {
-        warn({
-          code: "not-steady",
-          message:
-            `The samples were still drifting or spreading at time ${samples.simulation.duration.toPrecision(3)}, where the run ended. ` +
-            "Set a longer duration. If no length is enough the model has no steady state, and needs walls or decay.",
-        });
+        warn(
+          warningWithFix(
+            "not-steady",
+            `The samples were still drifting or spreading at time ${samples.simulation.duration.toPrecision(3)}, where the run ended. Either the model is slower than that, or it has no steady state and needs walls or decay.`,
+            "Set a longer duration, or a higher effort.",
+          ),
+        );
       }
       return { samples };
     }),

@@ -37,6 +37,7 @@ it("counts and reports trajectories that blow up", async () => {
   expect(warnings).toContainEqual({
     code: "lost-trajectories",
     message: expect.stringContaining(`${lost} of 2000`),
+    fix: expect.stringContaining("timeStep"),
   });
 });
 

@@ -1,5 +1,5 @@
 import type { SampleSet, WeightedSamples } from "@eprnet/dynamics";
-import { concatenate, type Random, range, takeRows } from "@eprnet/kernels";
+import { concatenate, range, takeRows } from "@eprnet/kernels";
 import type { Walkers } from "./populations.ts";
 
 export function normalised(weights: Float64Array): Float64Array {
@@ -34,20 +34,6 @@ export function joined(
     ),
     attractor: new Int32Array(concatenate(groups.map(({ weights }, label) => weights.map(() => label)))),
   };
-}
-
-/** Rows drawn in proportion to their weights, in random order. */
-export function drawByWeight(
-  { weights }: Pick<WeightedSamples, "weights">,
-  count: number,
-  random: Random,
-): Int32Array {
-  const rows = new Int32Array(count);
-  for (let at = 0, row = 0, reached = weights[0], phase = random.uniform(); at < count; at++) {
-    while (reached < (at + phase) / count && row + 1 < weights.length) reached += weights[++row];
-    rows[at] = row;
-  }
-  return random.shuffle(rows);
 }
 
 export const equallyWeighted = (

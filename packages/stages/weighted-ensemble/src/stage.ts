@@ -1,6 +1,6 @@
 import { logStationary, overReplicas, searchOf } from "@eprnet/attractors";
 import { chooseMethod, haveMixed, mostSeparatingPair, simulate } from "@eprnet/dynamics";
-import { concatenate, Random, takeRows } from "@eprnet/kernels";
+import { concatenate, drawByWeight, Random, takeRows } from "@eprnet/kernels";
 import {
   compute,
   defaulted,
@@ -13,13 +13,14 @@ import {
   requireSubsystem,
   samplesKind,
   seed,
+  warningWithFix,
   weightedKind,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { measureCrossings } from "./crossings.ts";
 import { Journal } from "./journal.ts";
 import { weighAll } from "./mixing.ts";
-import { drawByWeight, equallyWeighted, joined, pooled } from "./samples.ts";
+import { equallyWeighted, joined, pooled } from "./samples.ts";
 import { setUp } from "./set-up.ts";
 import { spreadOverView } from "./spread.ts";
 
@@ -88,13 +89,19 @@ export const weightedEnsemble = defineStage({
         logError: Math.min(error, 1e3),
       }));
       if (!warmedUp || lost > 0.01 || probabilities.some(({ value }) => Number.isNaN(value))) {
-        tools.warn({
-          code: "no-crossings",
-          message:
-            lost > 0.01
-              ? "Walkers of the weighted ensemble blew up, so it could not weigh the wells. Lower the noise, or add walls where the drift ends."
-              : "The weighted ensemble did not reach a steady flow between all the attractors within its work, so it could not weigh the wells. Raise its effort, or the noise.",
-        });
+        tools.warn(
+          lost > 0.01
+            ? {
+                code: "no-crossings",
+                message:
+                  "Walkers of the weighted ensemble blew up, so it could not weigh the wells. Lower the noise, or add walls where the drift ends.",
+              }
+            : warningWithFix(
+                "no-crossings",
+                "The weighted ensemble did not reach a steady flow between all the attractors within its work, so it could not weigh the wells.",
+                "Raise its effort, or the noise.",
+              ),
+        );
         return unchanged;
       }
 
@@ -106,7 +113,7 @@ export const weightedEnsemble = defineStage({
       // A view must part the wells, however rare one of them is.
       const wells = concatenate(
         groups.map((group) =>
-          takeRows(group.points, size, drawByWeight(group, Math.ceil(4000 / shares.length), random)),
+          takeRows(group.points, size, drawByWeight(group.weights, Math.ceil(4000 / shares.length), random)),
         ),
       );
       const view = parameters.variables ?? mostSeparatingPair({ variables, points: wells });
@@ -131,7 +138,7 @@ export const weightedEnsemble = defineStage({
         model,
         noise,
         scheme: method,
-        start: takeRows(weighted.points, size, drawByWeight(weighted, trajectories, random)),
+        start: takeRows(weighted.points, size, drawByWeight(weighted.weights, trajectories, random)),
         timeStep: 2 * motion.timeStep,
         duration: Math.min(3 * motion.relaxation, 4000 * motion.timeStep),
         snapshots: Math.ceil(samples.trajectory.length / trajectories),

@@ -1,6 +1,7 @@
 import { defaultFolder } from "@eprnet/library/execute";
 import type { LandscapeSettings } from "@eprnet/library/landscape/options";
 import { planLandscape } from "@eprnet/library/landscape/plan";
+import { inFlags } from "@eprnet/stage";
 import type { RunEvent } from "@eprnet/workflow";
 import type { RunFlags } from "../options.ts";
 import { printRemarks } from "../remarks.ts";
@@ -18,5 +19,5 @@ export async function runLandscape(source: string, flags: LandscapeFlags): Promi
   const folderFor = (name: string): string => flags.out ?? defaultFolder(name);
   const { plan, model, out, warnings } = await planLandscape(source, flags, folderFor, { listen });
   printRemarks({ notes: model.notes, warnings });
-  await runAndReport(plan, { ...flags, out });
+  await runAndReport(plan, { ...flags, out }, (warning) => inFlags(warning, flags.effort ?? 1));
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { defaultFolder, execute } from "@eprnet/library/execute";
-import { parseJson, StepFailed } from "@eprnet/stage";
+import { parseJson, StepFailed, type Warning } from "@eprnet/stage";
 import {
   checkOutputFolder,
   forecast,
@@ -40,13 +40,17 @@ function printResult(
 }
 
 /** Runs a plan with live progress, fills the output folder and prints the result. */
-export async function runAndReport(plan: Plan, flags: RunFlags): Promise<void> {
+export async function runAndReport(
+  plan: Plan,
+  flags: RunFlags,
+  reworded = <Given extends Warning>(warning: Given): Given => warning,
+): Promise<void> {
   const out = flags.out ?? defaultFolder(plan.name);
   checkOutputFolder(out);
   const display = progressDisplay(process.stderr, plan);
   const { published, warnings } = await execute(plan, flags, display, (run) => ({
     published: publish(run, flags.cache, out),
-    warnings: warningsOf(run),
+    warnings: warningsOf(run).map(reworded),
   })).finally(display.close);
 
   for (const notice of published.notices) console.error(`warning (file-kept): ${notice}`);

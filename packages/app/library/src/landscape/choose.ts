@@ -12,12 +12,15 @@ export interface Step {
 
 const TRAJECTORIES = 2048;
 
+/** Defaults of the trainer and the analyzer, which the effort multiplies. */
+const [ITERATIONS, ATTRACTORS, PASSAGE_STEPS] = [300, 6, 3e7];
+
 /** In many variables the weighted ensemble is often the only route to the wells' weights, so it is asked for more. */
 const REDUCED_TOLERANCE = 0.005;
 
 /** A reduced landscape rests on the samples alone, so it gets as many as fit in about 80 MB. */
 const snapshotsFor = (dimension: number, reduces: boolean): number =>
-  reduces ? Math.max(20, Math.min(400, Math.floor(1e7 / dimension / TRAJECTORIES))) : 5;
+  reduces ? Math.max(20, Math.min(400, Math.floor(1e7 / dimension / TRAJECTORIES))) : 40;
 
 export const modelStep = (choice: ModelChoice): Step => ({ stage: "dynamics-registry", with: choice });
 
@@ -25,13 +28,13 @@ const wired = (...steps: readonly string[]): Record<string, string> =>
   Object.fromEntries(steps.map((step) => [step, step]));
 
 /**
- * The workflow for a model. Only its numbers of variables and of attractors, and whether it states an exact potential count
- * here; the stages work out time steps, run lengths, scalings and sizes from the dynamics as they run.
+ * The workflow for a model. Only its numbers of variables and of attractors count here, and an exact potential only
+ * for the score; the stages work out time steps, run lengths, scalings and sizes from the dynamics as they run.
  */
 export function chooseSteps(
   model: Model,
   choice: ModelChoice,
-  { vars, reducedOnly, method = "network", samples: file, seed = 0 }: LandscapeSettings,
+  { vars, reducedOnly, method, samples: file, effort = 1, seed = 0 }: LandscapeSettings,
 ): Record<string, Step> {
   const dimension = model.variables.length;
   if (vars) requireSubsystem(model, "--vars", { variables: vars });
@@ -49,14 +52,18 @@ export function chooseSteps(
     with: { ...more, seed },
   });
   const base = wired("model", "samples");
-  const grid = { stage: "grid-solver", in: wired("model") };
+  const scaled = (usual: number): number => Math.max(1, Math.round(effort * usual));
+  /** Settings that stay out of the workflow at the usual effort. */
+  const ifAsked = (settings: object): object => (effort === 1 ? {} : settings);
+  const grid = { stage: "grid-solver", in: wired("model"), ...ifAsked({ with: { effort } }) };
   const steps: Record<string, Step> = {
     model: modelStep(choice),
     samples: file
       ? { stage: "sample-loader", in: wired("model"), with: { file } }
       : seeded("sampler", wired("model"), {
-          count: TRAJECTORIES,
+          count: Math.round(Math.sqrt(effort) * TRAJECTORIES),
           snapshots: snapshotsFor(dimension, reduces),
+          ...ifAsked({ effort }),
         }),
   };
   // Plain samples may not have mixed. Those from a file are taken to be the steady state.
@@ -65,21 +72,35 @@ export function chooseSteps(
     steps.weighted = seeded("weighted-ensemble", base, {
       ...(vars && { variables: vars }),
       ...(reduces && { tolerance: REDUCED_TOLERANCE }),
+      ...ifAsked({ effort }),
     });
   const weighted = weighs ? wired("weighted") : {};
   const steady = { model: "model", samples: weighs ? "weighted" : "samples" };
+  const chooses = method === undefined && dimension <= 2;
+  const full = { potential: chooses ? "delivered" : "potential" };
   if (!reducedOnly) {
-    if (method === "network") {
+    if (method !== "grid") {
       steps.enhanced = seeded("enhancer", base, { count: dimension <= 3 ? 10_000 : 30_000 });
-      if (dimension <= 2 && model.potential === undefined) steps.reference = grid;
+      if (chooses || (dimension <= 2 && model.potential === undefined)) steps.reference = grid;
     }
     steps.potential =
-      method === "grid" ? grid : seeded("potential-trainer", { ...base, ...wired("enhanced") });
+      method === "grid"
+        ? grid
+        : seeded(
+            "potential-trainer",
+            { ...base, ...weighted, ...wired("enhanced") },
+            ifAsked({ iterations: scaled(ITERATIONS) }),
+          );
+    if (chooses)
+      steps.delivered = {
+        stage: "potential-chooser",
+        in: { ...wired("model", "potential"), grid: "reference" },
+      };
     steps.score = seeded("evaluator", {
       ...steady,
       ...weighted,
-      ...wired("potential"),
-      ...(steps.reference && wired("reference")),
+      ...full,
+      ...(steps.reference && model.potential === undefined && wired("reference")),
     });
   }
   if (reduces) {
@@ -88,23 +109,28 @@ export function chooseSteps(
     const from = reducedOnly ? steady : { model: "model", samples: "balanced" };
     steps.force = seeded("force-projector", { ...from, ...weighted }, vars && { variables: vars });
     steps.reduced = seeded("potential-trainer", { ...from, ...weighted, ...wired("force") });
-    steps.reducedScore = seeded("evaluator", { ...from, potential: "reduced" });
+    steps.reducedScore = seeded("evaluator", { ...from, ...weighted, potential: "reduced" });
   }
-  const landscapes = reducedOnly
+  const landscapes: Step["in"] = reducedOnly
     ? { potential: "reduced", force: "force" }
-    : wired("potential", ...(reduces ? ["reduced", "force"] : []));
+    : { ...full, ...(reduces && wired("reduced", "force")) };
   const scores = reducedOnly
     ? { score: "reducedScore" }
     : wired("score", ...(reduces ? ["reducedScore"] : []));
-  steps.analysis = seeded("analyzer", {
-    ...base,
-    ...weighted,
-    ...landscapes,
-    ...(weighs && !reducedOnly && wired("score")),
-  });
+  steps.analysis = seeded(
+    "analyzer",
+    {
+      ...base,
+      ...weighted,
+      ...landscapes,
+      ...scores,
+    },
+    ifAsked({ maxAttractors: scaled(ATTRACTORS), passageSteps: scaled(PASSAGE_STEPS) }),
+  );
   steps.report = {
     stage: "reporter",
     in: { model: "model", ...landscapes, ...scores, analysis: "analysis" },
+    with: { landscapeEffort: effort },
   };
   return steps;
 }

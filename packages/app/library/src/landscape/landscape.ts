@@ -1,6 +1,6 @@
 import type { Potential } from "@eprnet/potentials";
 import type { Summary } from "@eprnet/reporter";
-import { parseJson, potentialKind, reportKind, type Warning } from "@eprnet/stage";
+import { inFlags, parseJson, potentialKind, reportKind, type Warning } from "@eprnet/stage";
 import {
   DEFAULT_CACHE,
   observersFor,
@@ -38,9 +38,10 @@ export async function landscape(model: string, options: LandscapeOptions = {}): 
   );
   notices.push(...warnings);
   const run = await runPlanned(plan, { cache, out, threads, memory, signal, onProgress }, notices);
-  const [full, reduced] = ["potential", "reduced"].map((name) =>
+  const [delivered, full, reduced] = ["delivered", "potential", "reduced"].map((name) =>
     run.steps.some(({ id }) => id === name) ? run.output(name, potentialKind) : undefined,
   );
   const summary = parseJson(run.output("report", reportKind).files.get("summary.json")!) as Summary;
-  return { ...run, summary, potential: (full ?? reduced)!, reduced };
+  const advised = run.warnings.map((warning) => inFlags(warning, options.effort ?? 1));
+  return { ...run, warnings: advised, summary, potential: (delivered ?? full ?? reduced)!, reduced };
 }

@@ -6,8 +6,10 @@ import type { ModelOptions } from "../models.ts";
 export interface LandscapeSettings extends ModelOptions {
   readonly vars?: readonly string[];
   readonly reducedOnly?: boolean;
+  /** When absent: the network, or in one or two variables the grid solution if that is measurably better. */
   readonly method?: "network" | "grid";
   readonly samples?: string;
+  readonly effort?: number;
   readonly seed?: number;
 }
 
@@ -24,6 +26,7 @@ const Options = Schema.Struct({
   reducedOnly: Schema.optional(Schema.Boolean),
   method: Schema.optional(Schema.Literals(["network", "grid"])),
   samples: Schema.optional(Schema.String),
+  effort: Schema.optional(Positive),
   seed: Schema.optional(Schema.Int),
   cache: Schema.optional(Schema.String),
   out: Schema.optional(Schema.String),

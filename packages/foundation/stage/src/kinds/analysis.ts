@@ -50,6 +50,8 @@ export interface Barrier {
   readonly pass: string;
   readonly height: number;
   readonly heightOverNoise: number;
+  /** The measured error of that; absent where nothing could measure it. */
+  readonly errorOverNoise?: number;
 }
 
 /** The shape of one potential, full or reduced. */

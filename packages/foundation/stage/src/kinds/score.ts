@@ -8,6 +8,23 @@ export interface ErrorMap {
   readonly difference: Float64Array;
 }
 
+/** Errors in some cells of a grid, with the standard error of each. */
+export interface LocalErrors {
+  readonly widths: readonly number[];
+  readonly cells: ReadonlyArray<{
+    readonly centre: readonly number[];
+    readonly error: number;
+    readonly standardError: number;
+  }>;
+}
+
+/** The cell that holds a point, if its error is known. */
+export const localErrorAt = (
+  { widths, cells }: LocalErrors,
+  point: ArrayLike<number>,
+): LocalErrors["cells"][number] | undefined =>
+  cells.find(({ centre }) => centre.every((x, axis) => Math.abs(x - point[axis]) <= widths[axis] / 2));
+
 /** A test of trust, which passes when `value` is at most `limit`. */
 export interface Check {
   readonly code: string;
@@ -21,6 +38,10 @@ export interface Score {
   /** The variables of the scored potential. */
   readonly variables: readonly string[];
   readonly entropyProduction?: { readonly value: number; readonly standardError: number };
+  /** The root mean square error of U/D over the steady state, measured with no reference. */
+  readonly errorOverNoise?: number;
+  /** For a reduced potential, the error of U/D wherever enough fresh samples fell to show it. */
+  readonly localErrors?: LocalErrors;
   /** The probability that a full potential gives each of several wells, if it passed its tests. */
   readonly wells?: ReadonlyArray<{
     readonly minimum: readonly number[];

@@ -7,7 +7,7 @@ import { descendInPlanes, unitVector } from "./planes.ts";
 import { Whitening } from "./whitening.ts";
 
 const STARTS = 192;
-const MOST_BASINS = 8;
+const MOST_BASINS = 64;
 const LINE_POINTS = 24;
 /** In the samples' standard deviations. A descent that leapt to a lower well would count the leap as its own well's width. */
 const LONGEST_MOVE = 0.5;

@@ -35,7 +35,8 @@ export function timeStepFinding(model: Model, samples: SampleSet, fresh: SampleS
     label: "Change in the typical drift at the samples under a finer time step",
     value,
     limit: 0.04,
-    advice: `The samples are biased: under a finer time step the typical drift at them changes by at least ${percent(value)}. ${fix}`,
+    suspicion: `The samples are biased: under a finer time step the typical drift at them changes by at least ${percent(value)}.`,
+    fix,
   };
 }
 
@@ -69,10 +70,13 @@ export function sharesFinding(
     label: "Largest gap between a basin's share of the samples and of the landscape",
     value: Math.max(0, gap),
     limit: 0.05,
-    advice: mixing
-      ? `${both} The samples' shares are those of the steady state, so the landscape's well depths are likely wrong. Raise the trainer's iterations.`
+    suspicion: mixing
+      ? `${both} The samples' shares are those of the steady state, so the landscape's well depths are likely wrong.`
       : `Trajectories hardly move between basins, so the samples' weights reflect where they started. ${both} ` +
-        "Simulation cannot confirm the well depths or the entropy production rate until you raise the sampler's duration, or the noise.",
+        "Simulation cannot confirm the well depths or the entropy production rate.",
+    fix: mixing
+      ? "Raise the trainer's iterations."
+      : "Add a weighted-ensemble step, or raise the sampler's duration or the noise.",
   };
 }
 
@@ -85,9 +89,9 @@ export function memoryFinding({ simulation }: SampleSet): Finding[] {
       label: "Correlation of the trajectories across the second half of their run",
       value: simulation.memory,
       limit: 0.4,
-      advice:
-        "Trajectories hardly move between basins, so the samples' weights, and the depths of the reduced landscape's wells, reflect where they started. " +
-        `Set the sampler's duration well above ${simulation.duration.toPrecision(2)}, or raise the noise.`,
+      suspicion:
+        "Trajectories hardly move between basins, so the samples' weights, and the depths of the reduced landscape's wells, reflect where they started.",
+      fix: `Set the sampler's duration well above ${simulation.duration.toPrecision(2)}, or raise the noise.`,
     },
   ];
 }

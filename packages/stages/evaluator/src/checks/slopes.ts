@@ -1,9 +1,9 @@
+import type { ResidualFunction } from "@eprnet/accuracy";
 import { type Field, metricGradient, wallsOf } from "@eprnet/dynamics";
 import { along, columnMoments, concatenate, dot, rowOf } from "@eprnet/kernels";
 import { solveOde } from "@eprnet/ode";
 import { type Cells, type Cuts, LEAST_BARRIER, type SampledPotential } from "@eprnet/wells";
 import { Matrix, solve } from "ml-matrix";
-import { hjbResiduals } from "../residual.ts";
 
 /** Points of a cut from which a path runs down each side. */
 const STARTS = 6;
@@ -39,6 +39,7 @@ function descentFrom(
   { evaluate, noise, variables }: SampledPotential,
   basins: Cells,
   field: Field,
+  residuals: ResidualFunction,
   start: Float64Array,
   widths: readonly number[],
 ): Descent | undefined {
@@ -70,9 +71,11 @@ function descentFrom(
       );
     },
   });
-  const { residuals } = hjbResiduals(field, evaluate, noise, concatenate(points), widths);
   const spans = times.map((time, at) => ((times[at + 1] ?? time) - (times[at - 1] ?? time)) / 2);
-  return { cell: basins.label(points.at(-1)!)[0], error: -dot(residuals, spans) / noise };
+  return {
+    cell: basins.label(points.at(-1)!)[0],
+    error: -dot(residuals(concatenate(points)).residual, spans) / noise,
+  };
 }
 
 /** The errors of the wells' floors that best fit pairs of descents, the two of a pair starting with the same error. */
@@ -95,6 +98,7 @@ export function slopeError(
   landscape: SampledPotential,
   basins: Cells,
   field: Field,
+  residuals: ResidualFunction,
   { points, across }: Cuts,
   weights: readonly Float64Array[],
 ): number {
@@ -109,7 +113,7 @@ export function slopeError(
     for (const distance of DISTANCES) {
       const [ahead, behind] = [distance, -distance].map((steps) => {
         const start = along(rowOf(points, size, row), steps, rowOf(across, size, row));
-        return descentFrom(landscape, basins, field, start, widths);
+        return descentFrom(landscape, basins, field, residuals, start, widths);
       });
       if (ahead && behind && ahead.cell !== behind.cell) return [[ahead, behind]];
     }

@@ -1,14 +1,15 @@
 import { columnMoments, concatenate, Random, range } from "@eprnet/kernels";
-import { type Architecture, initialNetwork, type Rows, type RowShape, type Term } from "@eprnet/network";
+import { type Architecture, initialNetwork, type Rows, type RowShape } from "@eprnet/network";
 import { coverageOf } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
 import type { Fit, Problem } from "../fit.ts";
 import { eprRows, eprShape, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
+import { Loss, type Terms } from "../terms.ts";
 import { MovingSamples } from "./moving-samples.ts";
 import { runAdam } from "./run-adam.ts";
 
-interface Loss {
+interface Part {
   readonly name: string;
   readonly shape: RowShape;
   readonly strength: number;
@@ -23,12 +24,12 @@ function lossesOf(
   { model, noise, field, samples, enhanced }: Problem,
   settings: TrainerParameters,
   random: Random,
-): Loss[] {
-  const over = (sets: Problem["enhanced"]): Pick<Loss, "sources" | "order"> => ({
+): Part[] {
+  const over = (sets: Problem["enhanced"]): Pick<Part, "sources" | "order"> => ({
     sources: sets.map((set) => new MovingSamples(settings.moveSamples ? model : undefined, set, random)),
     order: range(sets.reduce((count, set) => count + set.trajectory.length, 0)),
   });
-  const losses: Loss[] = [];
+  const losses: Part[] = [];
   if (settings.loss !== "hjb") {
     const rows = (points: Float64Array): Rows => eprRows(points, field.at(points, noise));
     losses.push({
@@ -70,15 +71,17 @@ function architectureOf(
 }
 
 /** One shuffled pass over the first loss's points, each batch paired with one of the other loss's. */
-function* epoch(losses: readonly Loss[], batchSize: number, random: Random): Generator<Term[]> {
+function* epoch(losses: readonly Part[], batchSize: number, random: Random): Generator<Terms<string>> {
   const rows = losses.map((loss) => loss.rows(concatenate(loss.sources.map(({ points }) => points))));
   for (const { order } of losses) random.shuffle(order);
   const steps = Math.ceil(losses[0].order.length / batchSize);
   for (let step = 0; step < steps; step++) {
-    yield losses.map(({ order, strength }, index) => {
-      const first = (step * batchSize) % order.length;
-      return { rows: rows[index], chosen: order.subarray(first, first + batchSize), strength };
-    });
+    yield Object.fromEntries(
+      losses.map(({ name, order, strength }, index) => {
+        const first = (step * batchSize) % order.length;
+        return [name, { rows: rows[index], chosen: order.subarray(first, first + batchSize), strength }];
+      }),
+    );
   }
   for (const { sources } of losses) for (const source of sources) source.move();
 }
@@ -98,8 +101,14 @@ export async function fitByAdam(
   const fit = await runAdam(
     {
       network,
-      names: losses.map(({ name }) => name),
-      layouts: losses.map(({ shape, order }) => ({ ...shape, capacity: Math.min(batchSize, order.length) })),
+      loss: new Loss(
+        Object.fromEntries(
+          losses.map(({ name, shape, order }) => [
+            name,
+            { ...shape, capacity: Math.min(batchSize, order.length) },
+          ]),
+        ),
+      ),
       epochs,
       rates: [learningRate, finalLearningRate],
       batches: (round) => epoch(losses, batchSize, new Random("epoch", seed, round)),

@@ -1,26 +1,17 @@
 import { closing } from "@eprnet/kernels";
-import {
-  adam,
-  cosineSchedule,
-  type Network,
-  tensorFlowBackend,
-  type Term,
-  type TermLayout,
-  train,
-  wasmBackend,
-} from "@eprnet/network";
+import { adam, cosineSchedule, type Network, tensorFlowBackend, train, wasmBackend } from "@eprnet/network";
 import type { StepTools } from "@eprnet/stage";
 import { type Fit, historyOf, isSnapshotRound, resumable } from "../fit.ts";
 import type { TrainerParameters } from "../parameters.ts";
+import type { Loss, Terms } from "../terms.ts";
 
-export interface AdamRun {
+export interface AdamRun<Name extends string> {
   /** Trained in place. */
   readonly network: Network;
-  readonly names: readonly string[];
-  readonly layouts: readonly TermLayout[];
+  readonly loss: Loss<Name>;
   readonly epochs: number;
   readonly rates: readonly [first: number, last: number];
-  readonly batches: (epoch: number) => Iterable<readonly Term[]>;
+  readonly batches: (epoch: number) => Iterable<Terms<Name>>;
   /** Live arrays on which the batches depend, and what to do once they have been restored from a checkpoint. */
   readonly carried?: {
     readonly arrays: () => ReadonlyArray<Float64Array | Int32Array>;
@@ -29,12 +20,13 @@ export interface AdamRun {
 }
 
 /** Adam on either back end, with history, snapshots and checkpoints. */
-export async function runAdam(
-  { network, names, layouts, epochs, rates, batches, carried }: AdamRun,
+export async function runAdam<Name extends string>(
+  { network, loss, epochs, rates, batches, carried }: AdamRun<Name>,
   settings: TrainerParameters,
   tools: StepTools,
 ): Promise<Pick<Fit, "network" | "history" | "snapshots">> {
   const { architecture, parameters } = network;
+  const { names, layouts } = loss;
   const backend =
     settings.backend === "tfjs"
       ? await tensorFlowBackend(architecture, layouts)
@@ -47,7 +39,7 @@ export async function runAdam(
     ];
     const [{ arrays, losses, snapshots }, save] = resumable(tools, {
       arrays: live(),
-      losses: [] as number[][],
+      losses: [] as Array<Record<Name, number>>,
       snapshots: [] as Array<{ fraction: number; network: Network }>,
     });
     live().forEach((array, index) => array.set(arrays[index]));
@@ -57,9 +49,11 @@ export async function runAdam(
       parameters,
       from: losses.length,
       rounds: epochs,
-      batches,
+      *batches(epoch) {
+        for (const terms of batches(epoch)) yield loss.terms(terms);
+      },
       observe(epoch, values) {
-        losses.push([...values]);
+        losses.push(loss.byName(values));
         const fraction = (epoch + 1) / epochs;
         if (isSnapshotRound(epoch, epochs, settings.snapshots))
           snapshots.push({ fraction, network: { architecture, parameters: parameters.slice() } });

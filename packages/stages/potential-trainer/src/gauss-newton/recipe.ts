@@ -1,89 +1,150 @@
-import { concatenate, mean, quantile, Random } from "@eprnet/kernels";
-import { initialNetwork } from "@eprnet/network";
+import { SampleEvidence } from "@eprnet/accuracy";
+import { concatenate, Random } from "@eprnet/kernels";
+import { initialNetwork, type Network, widen } from "@eprnet/network";
 import { coverageOf } from "@eprnet/potentials";
-import type { StepTools } from "@eprnet/stage";
-import { type Fit, historyOf, type Problem, resumable } from "../fit.ts";
-import { architectureFor, type Ground } from "../ground.ts";
-import { GuidedBatches } from "../guided/batches.ts";
-import { isFlat, missesEquation, missesSamples } from "../guided/lost.ts";
-import { Sketch } from "../guided/sketch.ts";
+import { type StepTools, warningWithFix } from "@eprnet/stage";
+import { architectureFor, type Domain, reachOf } from "../domain.ts";
+import { type Fit, historyOf, isSnapshotRound, type Problem, resumable } from "../fit.ts";
 import type { TrainerParameters } from "../parameters.ts";
-import { Batches, ESCAPES, firstSwarm } from "./batches.ts";
-import { complete, FIRST_WIDTHS, iterate, type State } from "./iterate.ts";
-import { AVERAGED, GUIDED_WIDENING, LEAST_GUIDED, SETTLED, WIDENING } from "./schedule.ts";
+import { sizesFor } from "../recipes.ts";
+import { advance, type Attempt, rowsFor } from "./attempt.ts";
+import { Schedule } from "./phases.ts";
+import { firstPoints } from "./points/collocation.ts";
+import { decide, isNegligible, MEASURED_EVERY } from "./stopping.ts";
+import { CLOSED, OPEN } from "./strategies.ts";
 
-/**
- * Levenberg-Marquardt on fresh HJB, EPR, wall and flux rows, with a network that grows if the problem is hard.
- * Where those find no way in, it starts again with the samples' density as a guide.
- */
+/** Measured errors scatter, so the second strategy is kept only if its own is below this share of the first's. */
+const CLEARLY_LOWER = 0.5;
+
+interface State {
+  attempt: Attempt;
+  /** The same attempt from where the strategies part, until one of the two is chosen. */
+  rival?: Attempt;
+  stage: "common" | "rivalry" | "polishing";
+  /** The position of the network among the sizes. */
+  size: number;
+  /** The work done by the end of each iteration of any attempt. */
+  readonly work: number[];
+  readonly snapshots: Array<{ readonly work: number; readonly network: Network }>;
+}
+
+const leastError = ({ best }: Attempt): number => best?.error.overall ?? Infinity;
+
+/** Fits the samples' density, and then the HJB equation, for as long and on as large a network as the measured error calls for. */
 export function fitByGaussNewton(
   problem: Problem,
-  ground: Ground,
+  domain: Domain,
   settings: TrainerParameters,
   tools: StepTools,
 ): Fit {
-  const random = new Random("potential-trainer", settings.seed);
-  const architecture = architectureFor(problem, ground, settings.hidden ?? FIRST_WIDTHS);
-  const network = initialNetwork(architecture, random, 1.5);
+  const { iterations, seed } = settings;
+  const size = problem.field.dimension;
+  const random = new Random("potential-trainer", seed);
+  const study = {
+    problem,
+    domain,
+    evidence: new SampleEvidence({
+      model: problem.model!,
+      samples: problem.samples,
+      kinetics: problem.weighted?.kinetics,
+      random,
+    }),
+    reach: reachOf(domain, random),
+  };
+  const schedule = new Schedule(iterations);
+  const sizes = sizesFor(settings, size);
+  const network = initialNetwork(architectureFor(problem, domain, sizes[0]), random, 1.5);
   const [state, save] = resumable<State>(tools, {
-    network: { architecture, parameters: network.parameters.slice() },
-    finished: false,
-    swarm: firstSwarm(ground, random),
-    losses: [],
+    attempt: {
+      network,
+      strategy: CLOSED,
+      moving: firstPoints(domain, random),
+      losses: [],
+      recent: [],
+      errors: [],
+    },
+    stage: "common",
+    size: 0,
     work: [],
-    recent: [],
     snapshots: [],
   });
-  const run = { state, settings, tools, save };
 
-  let drawn: Sketch | undefined;
-  const sketch = (): Sketch => (drawn ??= new Sketch(problem, ground, new Random("sketch", settings.seed)));
-
-  if (state.guidedFrom === undefined) {
-    const batches = new Batches(problem, ground, state.swarm, random);
-    const isLostAt = (round: number): boolean => {
-      if (state.finished || state.losses.length > round || settings.iterations < round + LEAST_GUIDED)
-        return false;
-      iterate(run, batches, round);
-      const latest = state.losses.slice(-AVERAGED).map(([hjb]) => hjb);
-      const attempt = { problem, architecture, iterates: state.recent, loss: quantile(latest, 0.5) };
-      if (state.finished) return false;
-      return (
-        missesEquation(attempt, ground) ||
-        (round === SETTLED ? isFlat(attempt) : missesSamples(attempt, sketch))
+  function run(attempt: Attempt, end: number, isDone: () => boolean): void {
+    if (isDone()) return;
+    const observe = (): "stop" | undefined => {
+      const { architecture, parameters } = attempt.network;
+      const work = (state.work.at(-1) ?? 0) + rowsFor(parameters.length) * parameters.length;
+      if (isSnapshotRound(state.work.length, iterations, settings.snapshots))
+        state.snapshots.push({ work, network: { architecture, parameters: parameters.slice() } });
+      const done = state.work.push(work);
+      const error = attempt.best ? `, error ${attempt.best.error.steady.toPrecision(2)} D` : "";
+      tools.progress(
+        done / iterations,
+        `iteration ${done}, ${schedule.at(attempt.losses.length - 1).name}${error}`,
       );
+      save(state);
+      return isDone() ? "stop" : undefined;
     };
-    const guidedFrom = [SETTLED, WIDENING].find(isLostAt);
-    if (guidedFrom === undefined) complete(run, batches, WIDENING);
-    else Object.assign(state, { guidedFrom, network, memory: undefined, recent: [], best: undefined });
+    const last = attempt.losses.length + iterations - state.work.length;
+    advance(attempt, Math.min(end, last), { study, schedule, seed, threads: tools.threads, observe });
   }
-  const guided = state.guidedFrom !== undefined;
-  if (guided) {
-    complete(run, new GuidedBatches(problem, ground, sketch()), state.guidedFrom! + GUIDED_WIDENING);
-  } else if (mean(state.losses.slice(-AVERAGED).map((losses) => Number(losses[ESCAPES] > 0))) > 0.9) {
-    tools.warn({
-      code: "tails",
-      message:
-        "The potential may be too flat in its tails: it needs probability to flow in from beyond the samples. Give the enhancer a higher `factor`, or raise the trainer's `iterations`.",
-    });
+  const isSolved = (attempt: Attempt) => (): boolean => isNegligible(leastError(attempt));
+  function grow(): void {
+    const wider = widen(state.attempt.network, sizes[++state.size], new Random("widening", seed));
+    Object.assign(state.attempt, { network: wider, recent: [], errors: [] });
   }
-  const frontier = guided ? new Float64Array() : state.swarm.frontier;
+
+  const [parting, choice] = [schedule.endOf("sharpening"), schedule.endOf("tails")];
+  if (state.stage === "common") {
+    run(state.attempt, parting, () => false);
+    Object.assign(state, { stage: "rivalry", rival: { ...structuredClone(state.attempt), strategy: OPEN } });
+  }
+  if (state.stage === "rivalry") {
+    const { attempt, rival } = state;
+    run(attempt, choice, isSolved(attempt));
+    // The two differ only where tracers escape, and the winner needs as many iterations again.
+    const differs = attempt.losses.slice(schedule.endOf("widening")).some(({ escapes }) => escapes > 0);
+    if (differs && !isSolved(attempt)() && iterations >= choice + 2 * (choice - parting))
+      run(rival!, choice, isSolved(rival!));
+    const winner = leastError(rival!) < CLEARLY_LOWER * leastError(attempt) ? rival : attempt;
+    Object.assign(state, { stage: "polishing", attempt: winner, rival: undefined });
+    if (sizes.length > 1 && state.work.length < iterations && !isSolved(state.attempt)()) grow();
+  }
+  const { attempt } = state;
+  const decision = (): ReturnType<typeof decide> =>
+    isSolved(attempt)()
+      ? "stop"
+      : attempt.errors.length === 0
+        ? "go on"
+        : decide(attempt.errors, iterations, state.size + 1 < sizes.length);
+  while (state.work.length < iterations && decision() !== "stop") {
+    if (decision() === "grow") grow();
+    run(attempt, Infinity, () => decision() !== "go on");
+  }
+
+  if (
+    attempt.strategy.push > 0 &&
+    attempt.losses.slice(-MEASURED_EVERY).every(({ escapes }) => escapes > 0)
+  ) {
+    tools.warn(
+      warningWithFix(
+        "tails",
+        "The potential may be too flat far from its wells: it needs probability to flow in from beyond the samples.",
+        "Give the enhancer a higher `factor`, or raise the trainer's `iterations`.",
+      ),
+    );
+  }
+  const { even } = attempt.moving;
+  const best = attempt.best?.network ?? attempt.network;
+  const { hidden } = attempt.network.architecture;
   return {
-    network: state.network,
-    method: guided
-      ? "HJB with Gauss-Newton, guided by the samples' density"
-      : "enhanced EPR with Gauss-Newton",
-    history: historyOf(
-      "iteration",
-      ["HJB", guided ? "density" : "EPR", "walls"],
-      state.losses.slice(state.guidedFrom),
-    ),
-    coverage: coverageOf(
-      concatenate([ground.probes.subarray(frontier.length), frontier]),
-      problem.field.dimension,
-    ),
-    snapshots: state.snapshots.map(({ round, network: earlier }) => ({
-      fraction: state.work[round] / state.work.at(-1)!,
+    // Snapshots are stored as networks of the last size.
+    network: settings.snapshots > 0 ? widen(best, hidden, new Random()) : best,
+    method: "the samples' density and HJB with Gauss-Newton",
+    history: historyOf("iteration", ["HJB", "density", "walls"], attempt.losses),
+    coverage: coverageOf(concatenate([domain.probes.subarray(even.length), even]), size),
+    snapshots: state.snapshots.map(({ work, network: earlier }) => ({
+      fraction: work / state.work.at(-1)!,
       network: earlier,
     })),
   };

@@ -7,6 +7,7 @@ import { boundingBox } from "@eprnet/wells";
 import { type Fit, historyOf, type Problem } from "../fit.ts";
 import { eprRows, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
+import { Loss } from "../terms.ts";
 import { slopeShape, valueShape } from "../weighted-rows.ts";
 import { countRows, PLENTY, usefulBins, weightRows } from "./histogram.ts";
 
@@ -81,6 +82,12 @@ export function fitReduced(
     units,
   );
 
+  const loss = new Loss({
+    "P-EPR": { ...slopeShape, capacity: places.length },
+    "P-HJB": { ...hjbShape(field), capacity: picked.length },
+    density: { ...valueShape, capacity: used.length },
+  });
+
   function terms(parameters: Float64Array, early: boolean): Term[] {
     const density = densityRows(evaluator.evaluate(parameters, centres), early);
     const { gradient } = evaluator.evaluate(parameters, places);
@@ -90,8 +97,8 @@ export function fitReduced(
       dot(localEntropyProduction(values, gradient, size), evidence) / (mean(evidence) * evidence.length);
     const steepness = lengthsOf(alongNoise(gradient, size, values.metric), units);
     const uncertain = Math.max(scatter, 0.03 * Math.sqrt(unexplained), 1e-3 * mean(ripple));
-    return [
-      {
+    return loss.terms({
+      "P-EPR": {
         rows: {
           ...slopes,
           weight: Float64Array.from(eachDirection, (row) =>
@@ -100,39 +107,32 @@ export function fitReduced(
         },
         strength: places.length,
       },
-      {
+      // It joins once the other two have put V on the true branch.
+      "P-HJB": {
         rows: {
           ...hjb,
           weight: evidence.map(
             (each, row) => Math.sqrt(each) / (uncertain * Math.hypot(steepness[row], ripple[row])),
           ),
         },
-        strength: picked.length,
+        strength: early ? 0 : picked.length,
       },
-      {
+      density: {
         rows: { ...density, points: centres, valueFactor: density.weight.map(() => 1 / noise) },
         strength: settings.densityWeight * used.length,
       },
-    ];
+    });
   }
 
   const rounds = Math.min(ROUNDS, settings.iterations);
-  const losses: number[][] = [];
+  const losses: Array<ReturnType<typeof loss.byName>> = [];
   const network = regress({
     architecture,
-    layouts: [
-      { ...slopeShape, capacity: places.length },
-      { ...hjbShape(field), capacity: picked.length },
-      { ...valueShape, capacity: used.length },
-    ],
+    layouts: loss.layouts,
     rounds,
-    // P-HJB joins once the other two have put V on the true branch.
-    terms: (parameters, round) =>
-      terms(parameters, round < rounds / 4).map((term, index) =>
-        index === 1 && round < rounds / 4 ? { ...term, strength: 0 } : term,
-      ),
+    terms: (parameters, round) => terms(parameters, round < rounds / 4),
     observe(round, each) {
-      losses.push([...each]);
+      losses.push(loss.byName(each));
       progress((round + 1) / rounds);
     },
     random,
@@ -142,7 +142,7 @@ export function fitReduced(
   return {
     network,
     method,
-    history: historyOf("iteration", ["P-EPR", "P-HJB", "density"], losses),
+    history: historyOf("iteration", loss.names, losses),
     coverage: binCoverage(bins),
   };
 }

@@ -4,6 +4,7 @@ import { pointColumns } from "@eprnet/tables";
 import { heightsOf } from "@eprnet/wells";
 import type { LineFigure } from "../page/data.ts";
 import { isFull, sameNames, type Subject } from "../subject.ts";
+import { masked } from "./mask.ts";
 import { arrowLayer, fluxLayer, forcesOn, forceTables } from "./forces.ts";
 import {
   dynamicsLayers,
@@ -26,7 +27,7 @@ export interface LandscapePanels {
 
 export function maskNote({ values, ceiling }: Plane): string {
   const blank = values.some((value) => value > ceiling) ? " White areas lie above the scale." : "";
-  const hatched = " Hatched areas are masked: the potential was not determined there.";
+  const hatched = " Hatched areas are masked: the potential was not determined there, or is over 1 D off.";
   return blank + (values.some(Number.isNaN) ? hatched : "");
 }
 
@@ -145,7 +146,7 @@ function profilePanels(
 export function landscapePanels(subject: Subject, potential: Potential, id: string): LandscapePanels {
   const { model, analysis } = subject;
   const evaluate = compilePotential(potential);
-  const plane = planeOf(model, potential, analysis, evaluate);
+  const plane = masked(subject, potential, planeOf(model, potential, analysis, evaluate));
   const { variables, points, values } = plane;
   const tables = { [id]: [...pointColumns(variables, points), ["U", values] as const] };
   const projected = forcePanels(subject, potential, plane);

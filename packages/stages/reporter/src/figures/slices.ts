@@ -5,6 +5,7 @@ import { boxBelow, type Heights, heightsOf } from "@eprnet/wells";
 import { readable } from "../page/format.ts";
 import type { Subject } from "../subject.ts";
 import { maskNote } from "./landscape.ts";
+import { masked } from "./mask.ts";
 import { dynamicsLayers, sampleLayer } from "./overlays.ts";
 import type { Panel } from "./panel.ts";
 import { ceilingOf, coordinates, potentialMap, shadow, surveyPlane, variablesNamed } from "./plane.ts";
@@ -108,9 +109,9 @@ export function slicePanels(subject: Subject, potential: Potential): Panel[] {
   const cuts = cutsOf(subject, potential, axes, cloud, full);
 
   const widths = shown.map(({ range: [low, high] }) => high - low);
-  const heightsOn =
-    ({ base, tilt }: Cut): Heights =>
-    (points, ceiling) => {
+  const liftTo =
+    ({ base, tilt }: Cut) =>
+    (points: Float64Array): Float64Array => {
       const direction = axes.map((axis, at) => (tilt?.[axis] ?? 0) / widths[at]);
       const squared = direction[0] ** 2 + direction[1] ** 2;
       const lifted = new Float64Array((points.length / 2) * size);
@@ -123,12 +124,23 @@ export function slicePanels(subject: Subject, potential: Potential): Panel[] {
           lifted[row * size + axis] = base[axis] + ((reach / squared) * (tilt?.[axis] ?? 0) || 0);
         axes.forEach((axis, at) => (lifted[row * size + axis] = points[2 * row + at]));
       }
-      return full(lifted, ceiling);
+      return lifted;
     };
+  const heightsOn =
+    (cut: Cut): Heights =>
+    (points, top) =>
+      full(liftTo(cut)(points), top);
   const ceiling = ceilingOf(potential, analysis);
   const landmarks = takeColumns(concatenate([cloud, ...cuts.map(({ base }) => base)]), size, axes);
   const box = boxBelow({ variables: shown, heights: heightsOn(cuts[0]), noise, ceiling, landmarks });
-  const planes = cuts.map((cut) => surveyPlane(names, noise, heightsOn(cut), box, ceiling, sideFor(size)));
+  const planes = cuts.map((cut) =>
+    masked(
+      subject,
+      potential,
+      surveyPlane(names, noise, heightsOn(cut), box, ceiling, sideFor(size)),
+      liftTo(cut),
+    ),
+  );
   const top = Math.max(...planes.map((plane) => plane.ceiling));
   return cuts.map(({ title, caption }, at) => {
     const [id, plane] = [`slice-${at + 1}`, { ...planes[at], ceiling: top }];

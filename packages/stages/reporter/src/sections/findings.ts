@@ -1,5 +1,5 @@
 import type { Analysis, Attractor, Position, Topography, Transition } from "@eprnet/stage/kinds/analysis";
-import { intervalText, passageText } from "../headlines.ts";
+import { errorText, intervalText, passageText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
 import { readable, readableTo } from "../page/format.ts";
 import { isFull, type Subject } from "../subject.ts";
@@ -171,12 +171,13 @@ export function topographyPart(
     new Set(owners).size < owners.length &&
       markup`<p class="note">Minima that share an attractor are places where the system lingers, such as the slow parts of a cycle. They are not separate states.</p>`,
     limited(
-      ["Barrier", "Over", "ΔU", "ΔU\u00a0/\u00a0D"],
-      barriers.map(({ from, to, pass, height }) => [
+      ["Barrier", "Over", "ΔU", "ΔU\u00a0/\u00a0D", "Error"],
+      barriers.map(({ from, to, pass, height, errorOverNoise }) => [
         `${from} → ${to}`,
         pass,
         whole(readableTo(height, noise / 100)),
         inNoise(height, noise),
+        whole(errorOverNoise === undefined ? "not measured" : errorText(errorOverNoise)),
       ]),
     ),
   ];

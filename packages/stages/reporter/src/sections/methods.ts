@@ -1,7 +1,9 @@
+import { errorText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
 import { readable } from "../page/format.ts";
 import { isFull, type Subject } from "../subject.ts";
 import type { Summary } from "../summary.ts";
+import { type Claim, CLAIMS } from "../trust.ts";
 
 const REFERENCES = {
   landscape:
@@ -42,6 +44,11 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
       `The reduced potential, that of the marginal density of ${reduced.variables.join(", ")}, ${origin(reduced)}.`,
     force &&
       `The projected force is the conditional mean of the drift, fitted by least squares ${cite("network")}.`,
+    ...Object.entries(summary.errorOverNoise ?? {}).map(
+      ([which, value]) =>
+        value !== undefined &&
+        `The root mean square error of ${reduced ? `the ${which} potential` : "U"} over the steady state, measured on fresh samples, was ${errorText(value).replace("<", "below")}.`,
+    ),
     error &&
       `The relative root mean square error against the ${error.reference} was ${readable(error.rRMSE, 2)}.`,
     entropyProduction &&
@@ -72,7 +79,15 @@ export function settingsPart({ settings, software }: Summary): Content {
   return markup`<details><summary>Settings and versions</summary>${table(["Step", "Stage", "Parameters"], rows)}<p class="note">${versions.join(", ")}</p></details>`;
 }
 
-export function trustPart({ trust: { checks }, estimatedError }: Summary): Content {
+export function trustPart({ trust: { checks, claims }, estimatedError }: Summary): Content {
+  const verdicts = Object.entries(claims).map(([claim, { verdict, doubts }]) => [
+    {
+      passed: markup`<span class="pass">✓ passed</span>`,
+      doubtful: markup`<span class="fail">✗ doubtful</span>`,
+      unchecked: "unchecked",
+    }[verdict],
+    markup`${CLAIMS[claim as Claim].replace("the", "The")} <span class="soft">${doubts.length > 0 && `(${doubts.join(", ")})`}</span>`,
+  ]);
   const rows = checks.map(({ code, label, value, limit, passed, landscape }) => [
     passed ? markup`<span class="pass">✓ passed</span>` : markup`<span class="fail">✗ failed</span>`,
     markup`${label}${landscape === "reduced" && ", reduced landscape"} <span class="soft">(${code})</span>`,
@@ -80,6 +95,7 @@ export function trustPart({ trust: { checks }, estimatedError }: Summary): Conte
     markup`<span class="figure">${readable(limit, 2)}</span>`,
   ]);
   return [
+    table(["Verdict", "Claim"], verdicts),
     table(["Test", "What it measures", "Value", "At most"], rows),
     estimatedError !== undefined &&
       markup`<p>The grid solver estimates its own error at rRMSE ${readable(estimatedError, 2)}.</p>`,

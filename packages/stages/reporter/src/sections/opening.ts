@@ -1,5 +1,5 @@
 import type { Panel } from "../figures/panel.ts";
-import { census, isEquilibrium, passageText, verdictOf } from "../headlines.ts";
+import { census, errorText, isEquilibrium, passageText, replacementText, verdictOf } from "../headlines.ts";
 import { type Content, figureSlot, markup } from "../html.ts";
 import { counted, readable, readableTo } from "../page/format.ts";
 import type { Subject } from "../subject.ts";
@@ -23,13 +23,24 @@ function keyNumbers(summary: Summary): Content {
     .filter(({ from, via }) => from === "A1" && via.length === 0)
     .sort((a, b) => a.action - b.action);
   const period = attractors?.find(({ kind }) => kind === "cycle");
+  const { full, reduced } = summary.errorOverNoise ?? {};
+  const measured = reduced ?? full;
   const rows: ([string, string, string] | undefined)[] = [
+    measured === undefined
+      ? undefined
+      : [
+          "Measured error",
+          errorText(measured),
+          full !== undefined && reduced !== undefined
+            ? `reduced; ${errorText(full)} in full`
+            : "rms over the steady state",
+        ],
     attractors && ["Attractors", String(attractors.length), census(attractors)],
     period && [`Period of ${period.name}`, readable(period.period, 4), "without noise"],
     barrier && [
       "Barrier of deepest well",
       `${readable(barrier.heightOverNoise)} D`,
-      `ΔU = ${readable(barrier.height)}`,
+      `ΔU = ${readable(barrier.height)}${barrier.errorOverNoise === undefined ? "" : `; error ${errorText(barrier.errorOverNoise)}`}`,
     ],
     escape?.passageTime && [
       `Mean time ${escape.from} → ${escape.to}`,
@@ -65,7 +76,7 @@ export function opening({ model }: Subject, summary: Summary, panels: readonly P
   const description = model.description && `${model.description.trim().replace(/\.$/, "")}. `;
   return markup`<div class="opening">
 <header><h1>${model.name}</h1><p class="soft">${description}The landscape <span class="figure"><i>U</i> = −<i>D</i> ln <i>p</i></span> at <span class="figure"><i>D</i> = ${readable(model.noise, 6)}</span>, for ${counted(model.variables.length, "variable")}.</p></header>
-<p class="verdict ${summary.trust.verdict}"><b>${verdict}.</b> ${reason} <a class="on-screen" href="#${summary.warnings.length > 0 ? "warnings" : "trust"}">Details</a></p>
+<p class="verdict ${summary.trust.verdict}"><b>${verdict}.</b> ${reason} ${summary.replaces && `${replacementText(summary.replaces)} `}<a class="on-screen" href="#${summary.warnings.length > 0 ? "warnings" : "trust"}">Details</a></p>
 ${keyNumbers(summary)}${figureGrid(panels)}</div>
 <p id="no-webgl" class="note" hidden>The three-dimensional view needs WebGL, which this browser does not offer.</p>
 <div id="warnings">${summary.warnings.map(({ code, message }) => markup`<p class="warning"><b>${code}.</b> ${message}</p>\n`)}</div>`;

@@ -1,75 +1,24 @@
-import {
-  equationsOf,
-  fieldOf,
-  haveMixed,
-  type Model,
-  type SampleSet,
-  type WeightedSamples,
-} from "@eprnet/dynamics";
-import { concatenate, type Random, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
-import { compilePotential, type Potential } from "@eprnet/potentials";
-import { reportLosses, type Score, type StepTools } from "@eprnet/stage";
-import { basinMasses, boundingBox, findCells, type SampledPotential } from "@eprnet/wells";
-import { driftingFinding, histogramFinding } from "./checks/density.ts";
-import { depthFinding, residualFinding } from "./checks/equation.ts";
-import { crossingShare, memoryFinding, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
+import { residualsOf } from "@eprnet/accuracy";
+import { equationsOf, fieldOf, haveMixed, type SampleSet } from "@eprnet/dynamics";
+import { columnMoments, concatenate, range, takeRows } from "@eprnet/kernels";
+import { reportLosses, type Score } from "@eprnet/stage";
+import { basinMasses, boundingBox, findCells } from "@eprnet/wells";
+import { biasCorrections } from "./bias.ts";
+import { depthDoubt, depthFinding, TOLERATED_DEPTH } from "./checks/depths.ts";
+import { errorFinding, fullError } from "./checks/error.ts";
+import { crossingShare, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
 import { entropyProduction, type Estimate, localRates, withoutBias } from "./entropy-production.ts";
-import type { Finding } from "./finding.ts";
 import { finerStepping, freshSamples } from "./fresh.ts";
-import { biasCorrections } from "./residual.ts";
 import { sharpen } from "./sharpen.ts";
+import { type Judgement, sampledPotential, startsFrom, type Trial } from "./trial.ts";
 
-const UNKNOWN_HEIGHT = 500;
 /** The residual costs a gradient for each variable, so it is taken at this many samples over d^1.5. */
 const CORRECTION_WORK = 1.2e5;
-const TRAJECTORIES = 4096;
 /** Each basin gets at least this share of the fresh trajectories. */
 const LEAST_SHARE = 0.02;
 
-export interface Trial {
-  readonly model: Model;
-  readonly samples: SampleSet;
-  /** Present if a weighted ensemble set the samples' shares of the wells. */
-  readonly kinetics?: WeightedSamples["kinetics"];
-  readonly potential: Potential;
-  readonly count: number;
-  readonly random: Random;
-  readonly tools: StepTools;
-}
-
-export interface Judgement {
-  /** Fresh samples in the potential's variables. */
-  readonly points: Float64Array;
-  readonly findings: readonly Finding[];
-  readonly entropyProduction?: Estimate;
-  readonly wells?: Score["wells"];
-}
-
-/** The last sample of each trajectory comes last, and has had the longest to mix. */
-const startsFrom = ({ points, variables }: SampleSet, count: number): Float64Array =>
-  points.slice(-variables.length * Math.max(2, Math.min(TRAJECTORIES, Math.round(count / 10))));
-
-export function sampledPotential(
-  { noise, variables }: Model,
-  samples: SampleSet,
-  potential: Potential,
-): SampledPotential {
-  const { coverage } = potential;
-  const cold = thinRows(samples.points, variables.length, 3000);
-  const wider = concatenate([cold, coverage?.centres ?? new Float64Array()]);
-  const raw = compilePotential(potential);
-  // A grid potential is NaN where U is too high to have been solved for.
-  const evaluate: SampledPotential["evaluate"] = (points) => {
-    const { value, gradient } = raw(points);
-    return {
-      value: value.map((height) => (Number.isNaN(height) ? UNKNOWN_HEIGHT * noise : height)),
-      gradient: gradient.map((slope) => slope || 0),
-    };
-  };
-  return { evaluate, noise, variables, samples: cold, wider, coverage };
-}
-
-export function judgeFull({ model, samples, kinetics, potential, count, random, tools }: Trial): Judgement {
+export function judgeFull(trial: Trial): Judgement {
+  const { model, samples, kinetics, potential, count, random, tools } = trial;
   const { noise, variables } = model;
   const size = variables.length;
   const landscape = sampledPotential(model, samples, potential);
@@ -108,11 +57,22 @@ export function judgeFull({ model, samples, kinetics, potential, count, random, 
   const field = fieldOf(equationsOf(model));
   const labels = kept.map((row) => reached[row]);
   const masses = basinMasses(landscape, basins, all.points, labels, random);
-  const probes = (limit: number): Float64Array => thinRows(fresh.points, size, limit);
+  const residuals = residualsOf(potential, field, columnMoments(fresh.points, size).deviation);
+  const doubt = cells > 1 ? depthDoubt(landscape, basins, field, residuals, random) : 0;
+  // The second derivatives of a grid's interpolation are far less exact than its values.
+  const smooth = potential.representation.form !== "grid";
+  const errorOverNoise = fullError(trial, {
+    fresh,
+    evaluate,
+    residuals: smooth ? residuals : undefined,
+    depthDoubt: doubt,
+  });
   const findings = [
     timeStepFinding(model, samples, fresh),
-    residualFinding(landscape, field, probes(size <= 12 ? 2000 : 300)),
-    driftingFinding(landscape, basins, probes(size <= 12 ? 2000 : 500), random),
+    errorFinding(
+      errorOverNoise,
+      "Raise the trainer's iterations or widen its hidden layers, and raise the sampler's count.",
+    ),
   ];
   let weights = masses;
   let wells: Score["wells"];
@@ -129,24 +89,29 @@ export function judgeFull({ model, samples, kinetics, potential, count, random, 
         ),
       ),
     );
-    const depths = depthFinding(landscape, basins, field, random);
     const shares = sharesFinding(
       sampled,
       masses.map(({ share }) => share),
       sampled.map((share, cell) => Math.max(1.5 / Math.sqrt(own.length / size), 3 * share * errors[cell])),
       mixing,
     );
-    const sound = [...findings, depths].every(({ value, limit }) => value <= limit);
-    findings.push(depths, shares);
-    const trusted = depths.value <= depths.limit && shares.value <= shares.limit;
+    const sound = doubt <= TOLERATED_DEPTH && findings.every(({ value, limit }) => value <= limit);
+    const bySamples = Math.max(
+      ...masses.map(
+        ({ share, error }, cell) =>
+          Math.abs(Math.log(share / sampled[cell])) + 2 * Math.hypot(error, errors[cell]),
+      ),
+    );
+    findings.push(depthFinding(mixing && bySamples < doubt ? bySamples : doubt), shares);
+    const trusted = doubt <= TOLERATED_DEPTH && shares.value <= shares.limit;
     const learned = masses.map(({ share, error }) => ({
       share,
-      error: Math.hypot(error, Math.min(2, depths.value)),
+      error: Math.hypot(error, Math.min(2, doubt)),
     }));
     const counted = sampled.map((share, cell) => ({ share, error: errors[cell] }));
-    const doubt = (each: typeof masses): number =>
+    const spreadOf = (each: typeof masses): number =>
       Math.hypot(...each.map(({ share, error }) => share * error));
-    weights = mixing && (!trusted || (kinetics && doubt(counted) < doubt(learned))) ? counted : learned;
+    weights = mixing && (!trusted || (kinetics && spreadOf(counted) < spreadOf(learned))) ? counted : learned;
     if (sound && (trusted || !mixing)) {
       wells = learned.map(({ share, error }, cell) => ({
         minimum: [...basins.whitening.outOf(basins.minima[cell])],
@@ -171,7 +136,7 @@ export function judgeFull({ model, samples, kinetics, potential, count, random, 
     .shuffle(range(labels.length))
     .subarray(0, Math.ceil(CORRECTION_WORK / size / Math.sqrt(size)));
   const corrected = takeRows(all.points, size, rows);
-  const corrections = biasCorrections(field, evaluate, noise, variables, corrected);
+  const corrections = biasCorrections(residuals, noise, variables, corrected);
   const meanOf = (values: Float64Array): Estimate =>
     entropyProduction(
       values,
@@ -185,29 +150,6 @@ export function judgeFull({ model, samples, kinetics, potential, count, random, 
     findings,
     entropyProduction: withoutBias(rate, meanOf(corrections), together),
     wells,
-  };
-}
-
-/** `axes` are the positions of the potential's variables in the model. */
-export function judgeReduced(
-  { model, samples, potential, count, random, tools }: Trial,
-  axes: readonly number[],
-): Judgement {
-  const start = startsFrom(samples, count);
-  const fresh = freshSamples(
-    model,
-    start,
-    count,
-    random,
-    tools,
-    finerStepping(model, samples, start, random),
-  );
-  reportLosses(fresh, tools.warn);
-  const points = takeColumns(fresh.points, model.variables.length, axes);
-  const histogram =
-    axes.length <= 2 ? histogramFinding(compilePotential(potential), model.noise, points, axes.length) : [];
-  return {
-    points,
-    findings: [timeStepFinding(model, samples, fresh), ...memoryFinding(samples), ...histogram],
+    errorOverNoise,
   };
 }

@@ -4,24 +4,27 @@ import type { Architecture } from "@eprnet/network";
 import { type Coverage, coverageOf } from "@eprnet/potentials";
 import { StepFailed } from "@eprnet/stage";
 import { inverse, Matrix } from "ml-matrix";
+import { type DimensionPolicy, policyFor } from "./dimension.ts";
 import type { Problem } from "./fit.ts";
 import { Pool } from "./pool.ts";
 
-/** The two hottest rungs of a full ladder only steer V in the far tails, and get no HJB rows. */
-const HJB_RUNGS = 3;
+/** The samples and this many noise levels give the HJB rows. Hotter ones only steer V in the far tails. */
+const HJB_LEVELS = 3;
 
-/** Beyond this many variables V starts as the quadratic of the samples, which a narrow network could not express. */
-const FEW_VARIABLES = 6;
+/** In standard deviations. With much more, a false tail can run to a wall and hide its source there. */
+const MARGIN = 0.4;
 
 export const ANCHORS = 128;
 
 /** Where a problem's rows come from, and the scales that free them of units. */
-export interface Ground {
+export interface Domain {
   /** The points of HJB rows, and a fixed draw of them. */
   readonly pool: Pool;
   readonly probes: Float64Array;
-  /** The samples and every rung. */
-  readonly ladder: Pool;
+  /** The samples alone, and with every noise level. */
+  readonly steady: Pool;
+  readonly allLevels: Pool;
+  readonly policy: DimensionPolicy;
   /** A few of the samples, on which the mean of V is held. */
   readonly anchors: Float64Array;
   readonly coverage: Coverage;
@@ -41,12 +44,13 @@ export function whereDefined({ field, noise }: Problem, points: Float64Array): F
   return sound.length === divergence.length ? points : takeRows(points, size, sound);
 }
 
-export function groundOf(problem: Problem, seed: number): Ground {
+export function domainOf(problem: Problem, seed: number): Domain {
   const { field, noise, samples, enhanced, variables } = problem;
   const size = field.dimension;
-  const random = new Random("ground", seed);
+  const policy = policyFor(size);
+  const random = new Random("domain", seed);
   const sets = [samples, ...enhanced].map(({ points }) =>
-    whereDefined(problem, thinRows(points, size, size <= 3 ? 8000 : 40_000)),
+    whereDefined(problem, thinRows(points, size, policy.fillsVolume ? 8000 : 40_000)),
   );
   const still = columnMoments(sets[0], size).deviation.findIndex((spread) => !(spread > 0));
   if (still >= 0)
@@ -54,7 +58,7 @@ export function groundOf(problem: Problem, seed: number): Ground {
       message: `The samples do not vary in "${variables[still].name}", or the drift is undefined at all of them.`,
     });
 
-  const pool = new Pool(sets.slice(0, 1 + HJB_RUNGS), size, size <= 3 ? 0.5 : 0);
+  const pool = new Pool(sets.slice(0, 1 + HJB_LEVELS), size, policy.fillsVolume ? 0.5 : 0);
   const probes = pool.draw(6000, random);
   const values = field.at(probes, noise);
   const scale = residualScale(values, noise, columnMoments(probes, size).deviation);
@@ -69,12 +73,21 @@ export function groundOf(problem: Problem, seed: number): Ground {
   return {
     pool,
     probes,
-    ladder: new Pool(sets, size),
+    steady: new Pool([sets[0]], size, policy.fillsVolume ? 0.5 : 0),
+    allLevels: new Pool(sets, size),
+    policy,
     anchors: thinRows(samples.points, size, ANCHORS),
     coverage: coverageOf(probes, size),
     scale,
     force,
   };
+}
+
+/** The region that the samples of every noise level cover, and a little more: on a fast cycle even hot ones keep low. */
+export function reachOf({ allLevels, coverage, policy }: Domain, random: Random): Coverage {
+  if (!policy.hasOutside) return coverage;
+  const hottest = coverageOf(allLevels.draw(6000, random), coverage.scale.length);
+  return { ...hottest, radius: hottest.radius + MARGIN };
 }
 
 /** D times the inverse covariance of some points. */
@@ -89,18 +102,17 @@ function hessianOf(points: Float64Array, centre: readonly number[], noise: numbe
 
 export function architectureFor(
   { samples, noise }: Problem,
-  { probes, scale }: Ground,
+  { probes, scale, policy }: Domain,
   hidden: readonly number[],
 ): Architecture {
   const size = scale.spread.length;
-  const many = size > FEW_VARIABLES;
-  const { mean: centre } = columnMoments(many ? samples.points : probes, size);
+  const { mean: centre } = columnMoments(policy.quadratic ? samples.points : probes, size);
   return {
     centre,
     scale: scale.spread,
-    squares: size > 3,
+    squares: policy.squares,
     hidden,
     outputScale: 10 * noise,
-    hessian: many ? hessianOf(samples.points, centre, noise) : undefined,
+    hessian: policy.quadratic ? hessianOf(samples.points, centre, noise) : undefined,
   };
 }

@@ -1,0 +1,95 @@
+import {
+  type Field,
+  type FieldValues,
+  metricGradient,
+  noiseDirections,
+  noiseKicks,
+  whiten,
+} from "@eprnet/dynamics";
+import { oneThread } from "@eprnet/kernels";
+import { type Architecture, networkEvaluator } from "@eprnet/network";
+import { compilePotential, networkOf, type Potential } from "@eprnet/potentials";
+
+/** How a potential V meets the steady Fokker-Planck equation at some points. */
+export interface Residuals extends FieldValues {
+  readonly value: Float64Array;
+  /** a∇V */
+  readonly pull: Float64Array;
+  /** The HJB residual r = D ∇·w − ∇V·w, where w = Fᵛ + a∇V is the velocity of the probability flux. */
+  readonly residual: Float64Array;
+}
+
+export type ResidualFunction = (points: Float64Array) => Residuals;
+
+/** The residuals of networks of one architecture, from their exact second derivatives. */
+export function networkResiduals(
+  architecture: Architecture,
+  field: Field,
+  noise: number,
+  precision: "f32" | "f64",
+): (parameters: Float64Array) => ResidualFunction {
+  const size = field.dimension;
+  const evaluator = networkEvaluator(architecture, 2, oneThread, precision, field.hasMetric);
+  return (parameters) => (points) => {
+    const values = field.at(points, noise);
+    const { force, divergence, metric } = values;
+    const directions = noiseDirections(size, metric);
+    const {
+      value,
+      gradient: slopes,
+      laplacian: residual,
+    } = evaluator.evaluate(parameters, points, directions);
+    const carried = whiten(
+      metric ? force.map((part, at) => part - noise * metric.divergence[at]) : force,
+      size,
+      metric,
+    );
+    for (let row = 0, at = 0; row < value.length; row++) {
+      residual[row] = noise * (residual[row] + divergence[row]);
+      for (let axis = 0; axis < size; axis++, at++) residual[row] -= slopes[at] * (slopes[at] + carried[at]);
+    }
+    return { ...values, value, pull: noiseKicks(slopes, size, metric), residual };
+  };
+}
+
+/** Those of a potential in any form. Unless it is a network, it is differenced over a small share of each `spread`. */
+export function residualsOf(potential: Potential, field: Field, spread: readonly number[]): ResidualFunction {
+  const { representation, noise, offset } = potential;
+  if (representation.form === "network") {
+    const { architecture, parameters } = networkOf(representation);
+    const raw = networkResiduals(architecture, field, noise, "f64")(parameters);
+    return (points) => {
+      const found = raw(points);
+      return { ...found, value: found.value.map((height) => height - offset) };
+    };
+  }
+  const size = field.dimension;
+  const evaluate = compilePotential(potential);
+  return (points) => {
+    const values = field.at(points, noise);
+    const { value, gradient } = evaluate(points);
+    const pull = metricGradient(gradient, size, values.metric);
+    const residual = values.divergence.map((part) => noise * part);
+    spread.forEach((width, axis) => {
+      const step = 1e-6 * width;
+      const moved = points.map((x, at) => (at % size === axis ? x + step : x));
+      const metric = field.hasMetric ? field.at(moved, noise).metric : undefined;
+      const ahead = metricGradient(evaluate(moved).gradient, size, metric);
+      for (let row = 0, at = axis; row < value.length; row++, at += size)
+        residual[row] +=
+          (noise * (ahead[at] - pull[at])) / step - gradient[at] * (values.force[at] + pull[at]);
+    });
+    return { ...values, value, pull, residual };
+  };
+}
+
+/** −(Fᵛ + 2a∇V) + D ∇·a: the drift of the process run backwards in time, if V is its potential. It runs downhill. */
+export function reversedDrift(
+  { force, metric, pull }: FieldValues & Pick<Residuals, "pull">,
+  noise: number,
+): Float64Array {
+  const drift = new Float64Array(force.length);
+  for (let at = 0; at < drift.length; at++)
+    drift[at] = (metric ? noise * metric.divergence[at] : 0) - force[at] - 2 * pull[at];
+  return drift;
+}

@@ -1,0 +1,116 @@
+import { along, dot } from "@eprnet/kernels";
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+
+const MOST_ROUNDS = 30;
+/** The fit ends when a step would raise the log-likelihood by less than this. */
+const SETTLED = 0.25;
+/** The precision of a prior on each coefficient. It fixes those that no point does. */
+const RIDGE = 0.01;
+
+/** A matrix with the same number of entries, `width`, in each row. */
+export interface SparseRows {
+  readonly width: number;
+  readonly columnCount: number;
+  /** Ascending within a row. */
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
+}
+
+export function product(
+  { width, columns, values }: SparseRows,
+  coefficients: ArrayLike<number>,
+  rows: number,
+): Float64Array {
+  const sums = new Float64Array(rows);
+  for (let row = 0, at = 0; row < rows; row++) {
+    let sum = 0;
+    for (const end = at + width; at < end; at++) sum += values[at] * coefficients[columns[at]];
+    sums[row] = sum;
+  }
+  return sums;
+}
+
+/** For each group, the sum over its rows of the row times its factor. */
+export function groupSums(
+  { width, columnCount, columns, values }: SparseRows,
+  factors: Float64Array,
+  groups: number,
+  groupOf: (row: number) => number,
+): Float64Array[] {
+  const sums = Array.from({ length: groups }, () => new Float64Array(columnCount));
+  for (let row = 0, at = 0; row < factors.length; row++) {
+    const sum = sums[groupOf(row)];
+    for (const end = at + width; at < end; at++) sum[columns[at]] += factors[row] * values[at];
+  }
+  return sums;
+}
+
+/** XᵀWX, over as many rows as there are weights. */
+export function gram({ width, columnCount, columns, values }: SparseRows, weights: Float64Array): Matrix {
+  const sums = new Float64Array(columnCount ** 2);
+  for (let row = 0, first = 0; row < weights.length; row++, first += width) {
+    for (let i = first; i < first + width; i++) {
+      const [start, factor] = [columns[i] * columnCount, weights[row] * values[i]];
+      for (let j = first; j <= i; j++) sums[start + columns[j]] += factor * values[j];
+    }
+  }
+  for (let i = 0; i < columnCount; i++) {
+    for (let j = 0; j < i; j++) sums[j * columnCount + i] = sums[i * columnCount + j];
+  }
+  return Matrix.from1DArray(columnCount, columnCount, sums);
+}
+
+/** Applies the inverse of a Fisher information, with the prior's added. */
+export function solverOf(information: Matrix): (score: Float64Array) => Float64Array {
+  const ridged = information.clone();
+  for (let at = 0; at < ridged.rows; at++) ridged.set(at, at, ridged.get(at, at) * (1 + 1e-10) + RIDGE);
+  const factor = new CholeskyDecomposition(ridged);
+  return (score) => Float64Array.from(factor.solve(Matrix.columnVector(score)).to1DArray());
+}
+
+export interface LogisticFit {
+  readonly logOdds: Float64Array;
+  /** For each row, its label less its fitted probability. */
+  readonly surprises: Float64Array;
+}
+
+/**
+ * Logistic regression, where the first `positives` rows have the label 1. Newton's method would form the information
+ * at every step. This is conjugate gradients, preconditioned by its upper `bound`, XᵀX/4, which can be kept.
+ */
+export function fitLogistic(design: SparseRows, positives: number, bound: Matrix): LogisticFit {
+  const rows = design.values.length / design.width;
+  const solve = solverOf(bound);
+  const [logOdds, surprises] = [
+    new Float64Array(rows),
+    new Float64Array(rows).fill(-0.5).fill(0.5, 0, positives),
+  ];
+  let coefficients: Float64Array = new Float64Array(design.columnCount);
+  let last = { direction: coefficients, score: coefficients, gain: Infinity };
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const score = along(groupSums(design, surprises, 1, () => 0)[0], -RIDGE, coefficients);
+    const descent = solve(score);
+    const gain = dot(descent, score);
+    if (!(gain > 2 * SETTLED)) break;
+    const direction = along(
+      descent,
+      Math.max(0, (gain - dot(descent, last.score)) / last.gain),
+      last.direction,
+    );
+    const change = product(design, direction, rows);
+    let [curvature, greatest] = [RIDGE * dot(direction, direction), 0];
+    for (let row = 0; row < rows; row++) {
+      curvature += change[row] ** 2 * Math.abs(surprises[row]) * (1 - Math.abs(surprises[row]));
+      greatest += change[row] ** 2 / 4;
+    }
+    // Where the curvature has nearly gone, Newton's step along the line would overshoot.
+    const length = dot(direction, score) / Math.max(curvature, greatest / 16);
+    coefficients = along(coefficients, length, direction);
+    for (let row = 0; row < rows; row++) {
+      logOdds[row] += length * change[row];
+      surprises[row] = Number(row < positives) - 1 / (1 + Math.exp(-logOdds[row]));
+    }
+    last = { direction, score, gain };
+  }
+  return { logOdds, surprises };
+}

@@ -1,0 +1,44 @@
+import { dot, takeColumns } from "@eprnet/kernels";
+import { compilePotential } from "@eprnet/potentials";
+import { reportLosses } from "@eprnet/stage";
+import { errorFinding } from "./checks/error.ts";
+import { histogramError } from "./checks/histogram.ts";
+import { memoryFinding, timeStepFinding } from "./checks/samples.ts";
+import { finerStepping, freshSamples } from "./fresh.ts";
+import { type Judgement, startsFrom, type Trial } from "./trial.ts";
+
+/** `axes` are the positions of the potential's variables in the model. */
+export function judgeReduced(
+  { model, samples, kinetics, potential, count, random, tools }: Trial,
+  axes: readonly number[],
+): Judgement {
+  const start = startsFrom(samples, count);
+  const fresh = freshSamples(
+    model,
+    start,
+    count,
+    random,
+    tools,
+    finerStepping(model, samples, start, random),
+  );
+  reportLosses(fresh, tools.warn);
+  const points = takeColumns(fresh.points, model.variables.length, axes);
+  const findings = [timeStepFinding(model, samples, fresh), ...memoryFinding(samples)];
+  if (axes.length > 2) return { points, findings };
+
+  const { overall, local } = histogramError(compilePotential(potential), model.noise, { ...fresh, points });
+  // Fresh samples keep the shares of the wells that they started with, so they cannot show the error of those.
+  const wells = samples.simulation?.balancedTo ? [] : (kinetics?.probabilities ?? []);
+  const ofShares = dot(
+    wells.map(({ value }) => value),
+    wells.map(({ logError }) => logError ** 2),
+  );
+  const errorOverNoise = Math.sqrt(overall ** 2 + ofShares);
+  const fix = "Raise the sampler's count or snapshots, and the effort of any weighted ensemble.";
+  return {
+    points,
+    findings: [...findings, errorFinding(errorOverNoise, fix)],
+    errorOverNoise,
+    localErrors: local,
+  };
+}

@@ -1,0 +1,53 @@
+import type { Model, SampleSet, WeightedSamples } from "@eprnet/dynamics";
+import { concatenate, type Random, thinRows } from "@eprnet/kernels";
+import { compilePotential, type Potential } from "@eprnet/potentials";
+import type { Score, StepTools } from "@eprnet/stage";
+import type { SampledPotential } from "@eprnet/wells";
+import type { Finding } from "./finding.ts";
+
+const UNKNOWN_HEIGHT = 500;
+const TRAJECTORIES = 4096;
+
+export interface Trial {
+  readonly model: Model;
+  readonly samples: SampleSet;
+  /** Present if a weighted ensemble set the samples' shares of the wells. */
+  readonly kinetics?: WeightedSamples["kinetics"];
+  readonly potential: Potential;
+  readonly count: number;
+  readonly random: Random;
+  readonly tools: StepTools;
+}
+
+export interface Judgement extends Pick<
+  Score,
+  "entropyProduction" | "wells" | "errorOverNoise" | "localErrors"
+> {
+  /** Fresh samples in the potential's variables. */
+  readonly points: Float64Array;
+  readonly findings: readonly Finding[];
+}
+
+/** The last sample of each trajectory comes last, and has had the longest to mix. */
+export const startsFrom = ({ points, variables }: SampleSet, count: number): Float64Array =>
+  points.slice(-variables.length * Math.max(2, Math.min(TRAJECTORIES, Math.round(count / 10))));
+
+export function sampledPotential(
+  { noise, variables }: Model,
+  samples: SampleSet,
+  potential: Potential,
+): SampledPotential {
+  const { coverage } = potential;
+  const cold = thinRows(samples.points, variables.length, 3000);
+  const wider = concatenate([cold, coverage?.centres ?? new Float64Array()]);
+  const raw = compilePotential(potential);
+  // A grid potential is NaN where U is too high to have been solved for.
+  const evaluate: SampledPotential["evaluate"] = (points) => {
+    const { value, gradient } = raw(points);
+    return {
+      value: value.map((height) => (Number.isNaN(height) ? UNKNOWN_HEIGHT * noise : height)),
+      gradient: gradient.map((slope) => slope || 0),
+    };
+  };
+  return { evaluate, noise, variables, samples: cold, wider, coverage };
+}

@@ -1,0 +1,21 @@
+/** Every choice of the trainer that depends on the number of variables. */
+export interface DimensionPolicy {
+  /** The hidden layers of each network in turn. Each holds the one before it. */
+  readonly sizes: ReadonlyArray<readonly number[]>;
+  /** Whether the squares of the inputs are inputs too. */
+  readonly squares: boolean;
+  /** Whether V has the samples' quadratic as a fixed part, which a narrow network could not express. */
+  readonly quadratic: boolean;
+  /** Whether a few thousand points fill the landscape, so that rows can be spread evenly over it. */
+  readonly fillsVolume: boolean;
+  /** Whether leaving the sampled region says anything. In many variables nearly every path does. */
+  readonly hasOutside: boolean;
+}
+
+export const policyFor = (dimension: number): DimensionPolicy => ({
+  sizes: [16, 20, 26].map((width) => [width, width, width]),
+  squares: dimension > 3,
+  quadratic: dimension > 6,
+  fillsVolume: dimension <= 3,
+  hasOutside: dimension <= 6,
+});

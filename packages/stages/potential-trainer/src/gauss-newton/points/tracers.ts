@@ -1,0 +1,53 @@
+import { reversedDrift } from "@eprnet/accuracy";
+import { lengthsOf, metricGradient, noiseKicks, reflectInside } from "@eprnet/dynamics";
+import { type Coverage, covered } from "@eprnet/potentials";
+import type { Iteration } from "../study.ts";
+
+/** Heights, in D, below which a tracer has come down, and above which its escape does no harm. */
+const ARRIVED = 3;
+const HARMLESS = 30;
+
+const STEPS = 8;
+/** In standard deviations: the longest step, and how far beyond the fence counts as outside. */
+const STRIDE = 0.08;
+const MARGIN = 0.1;
+const MORTALITY = 0.1;
+
+/**
+ * Moves tracers in place along the reversed process. The error of V at a point is the residual summed along such
+ * paths, so they go where rows matter most. Under the true potential they run down into the wells; under a false
+ * tail they run out to its source. Returns where they left the `fence`.
+ */
+export function trace(
+  points: Float64Array,
+  { problem, domain, evaluate, heights, random }: Iteration,
+  fence: Coverage,
+  spawn: () => Float64Array,
+): Float64Array {
+  const { field, noise, variables, samples } = problem;
+  const size = variables.length;
+  const timeStep = 0.5 * (samples.simulation?.timeStep ?? 0.1 / domain.scale.rate);
+  for (let step = 0; step < STEPS; step++) {
+    const values = field.at(points, noise);
+    const pull = metricGradient(evaluate(points).gradient, size, values.metric);
+    const drift = reversedDrift({ ...values, pull }, noise);
+    const times = lengthsOf(drift, domain.scale.spread).map((speed) => Math.min(timeStep, STRIDE / speed));
+    const kicks = noiseKicks(
+      points.map(() => random.normal()),
+      size,
+      values.metric,
+    );
+    for (let at = 0; at < points.length; at++) {
+      const time = times[Math.floor(at / size)];
+      points[at] += drift[at] * time + Math.sqrt(2 * noise * time) * kicks[at];
+    }
+    reflectInside(variables, points);
+  }
+  const inside = covered({ coverage: { ...fence, radius: fence.radius + MARGIN }, variables }, points);
+  const escaped: number[] = [];
+  heights(points).forEach((height, row) => {
+    if (!inside[row] && height < HARMLESS) escaped.push(...points.subarray(row * size, (row + 1) * size));
+    if (!inside[row] || height < ARRIVED || random.uniform() < MORTALITY) points.set(spawn(), row * size);
+  });
+  return Float64Array.from(escaped);
+}

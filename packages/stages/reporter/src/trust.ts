@@ -1,0 +1,128 @@
+import type { Check, Score, StepRecord } from "@eprnet/stage";
+import { gridFacts, type Subject } from "./subject.ts";
+
+/** "unchecked": nothing raised a doubt, but nothing was tested either. */
+type Verdict = "passed" | "doubtful" | "unchecked";
+
+export const CLAIMS = {
+  picture: "the picture",
+  fullPotential: "the full potential",
+  probabilities: "the probabilities",
+  barriers: "the barriers",
+  times: "the passage times",
+  entropyProduction: "the entropy production rate",
+} as const;
+export type Claim = keyof typeof CLAIMS;
+
+export interface Trust {
+  /** That of the picture. */
+  readonly verdict: Verdict;
+  readonly checks: ReadonlyArray<
+    Check & { readonly passed: boolean; readonly landscape: "main" | "reduced" }
+  >;
+  /** The codes of the warnings and failed tests that cast doubt on the picture. */
+  readonly doubts: readonly string[];
+  /** The same for each claim that the report makes. "fullPotential" is one where the picture is a reduced landscape. */
+  readonly claims: Partial<Record<Claim, { readonly verdict: Verdict; readonly doubts: readonly string[] }>>;
+}
+
+const EVERY_CLAIM = Object.keys(CLAIMS) as Claim[];
+
+/** The claims that a warning bears on, where that does not follow from the stage that gave it. */
+const BY_CODE: Readonly<Record<string, readonly Claim[]>> = {
+  "ignored-setting": [],
+  "no-crossings": ["probabilities", "times"],
+  "analysis-barrier-error": ["barriers"],
+  "analysis-pass-extrapolated": ["barriers"],
+  "analysis-no-probabilities": ["probabilities"],
+  "analysis-routes-disagree": ["probabilities"],
+  "analysis-unsettled": ["probabilities", "times"],
+  "analysis-search-incomplete": ["probabilities", "times"],
+  "analysis-path-not-converged": ["times"],
+  "analysis-path-missing": ["times"],
+};
+
+function claimsMade({ reduced, score, analysis }: Subject): Claim[] {
+  const { attractors = [], transitions = [], landscape, reducedLandscape } = analysis?.findings ?? {};
+  const made: Record<Claim, unknown> = {
+    picture: true,
+    fullPotential: reduced,
+    probabilities: attractors.length > 1,
+    barriers: landscape?.barriers.length || reducedLandscape?.barriers.length,
+    times: transitions.length,
+    entropyProduction: score?.entropyProduction,
+  };
+  return EVERY_CLAIM.filter((claim) => made[claim]);
+}
+
+/** Each code of doubt, with the claims that it bears on. */
+function doubtsOf(
+  subject: Subject,
+  checks: Trust["checks"],
+  upstream: readonly StepRecord[],
+): Array<readonly [string, readonly Claim[]]> {
+  const { potential, reduced, analysis } = subject;
+  const { probabilitySource, landscape, reducedLandscape } = analysis?.findings ?? {};
+  const onLandscape: Record<"main" | "reduced", Claim[]> = {
+    main: [
+      reduced ? "fullPotential" : "picture",
+      ...(landscape?.barriers.length ? (["barriers"] as const) : []),
+      ...(probabilitySource === "potential" ? (["probabilities"] as const) : []),
+    ],
+    reduced: ["picture", ...(reducedLandscape?.barriers.length ? (["barriers"] as const) : [])],
+  };
+  const isGrid = gridFacts(potential) !== undefined;
+  // What an import assumed is a doubt about the model, and hot samples only place rows, whose outcome is measured.
+  const byStage: Readonly<Record<string, readonly Claim[]>> = {
+    "dynamics-registry": [],
+    enhancer: [],
+    analyzer: [],
+    "grid-solver": isGrid ? onLandscape.main : [],
+    "potential-trainer": isGrid ? [] : onLandscape.main,
+  };
+  const failed = checks.filter(({ passed }) => !passed);
+  const ofChecks = failed.map(({ code, landscape: which }) => {
+    const biased = code === "time-step" || code === "poor-mixing";
+    return [
+      code,
+      [...onLandscape[which], ...(biased && which === "main" ? (["entropyProduction"] as const) : [])],
+    ] as const;
+  });
+  const ofWarnings = upstream.flatMap(({ stage, warnings }) =>
+    warnings
+      .filter(({ code }) => stage !== "evaluator" || !failed.some((check) => check.code === code))
+      .map(({ code }) => [code, BY_CODE[code] ?? byStage[stage] ?? EVERY_CLAIM] as const),
+  );
+  return [...ofWarnings, ...ofChecks];
+}
+
+export function trustOf(subject: Subject, upstream: readonly StepRecord[]): Trust {
+  const { potential, reduced, score, reducedScore, analysis } = subject;
+  const judged = (source: Score | undefined, landscape: "main" | "reduced"): Trust["checks"] =>
+    source?.checks?.map((check) => ({ ...check, passed: check.value <= check.limit, landscape })) ?? [];
+  const checks = [...judged(score, "main"), ...judged(reducedScore, "reduced")];
+  const all = doubtsOf(subject, checks, upstream);
+  const { attractors = [], transitions = [], landscape, reducedLandscape } = analysis?.findings ?? {};
+  const main = !!score?.checks?.length || gridFacts(potential) !== undefined;
+  const tested: Record<Claim, boolean> = {
+    picture: reduced ? !!reducedScore?.checks?.length : main,
+    fullPotential: main,
+    probabilities: attractors.some(({ probabilityInterval }) => probabilityInterval) || main,
+    barriers: [landscape, reducedLandscape].some((shape) =>
+      shape?.barriers.some(({ errorOverNoise }) => errorOverNoise !== undefined),
+    ),
+    times: transitions.some(({ passageTime }) => passageTime?.interval),
+    entropyProduction: true,
+  };
+  const verdictOn = (claim: Claim): Pick<Trust, "verdict" | "doubts"> => {
+    const doubts = [...new Set(all.filter(([, claims]) => claims.includes(claim)).map(([code]) => code))];
+    return { verdict: doubts.length > 0 ? "doubtful" : tested[claim] ? "passed" : "unchecked", doubts };
+  };
+  const { verdict, doubts } = verdictOn("picture");
+  return {
+    verdict,
+    checks,
+    doubts,
+    claims: Object.fromEntries(claimsMade(subject).map((claim) => [claim, verdictOn(claim)])),
+  };
+}
