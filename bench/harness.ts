@@ -35,7 +35,7 @@ export function figure(
   if (target) {
     const met = "atMost" in target ? value <= target.atMost : value >= target.atLeast;
     verdict[met ? "met" : "missed"]++;
-    judgement = `${"atMost" in target ? `≤ ${target.atMost}` : `≥ ${target.atLeast}`}  ${met ? "met" : "MISSED"}`;
+    judgement = `${"atMost" in target ? `≤ ${Number(target.atMost.toPrecision(3))}` : `≥ ${Number(target.atLeast.toPrecision(3))}`}  ${met ? "met" : "MISSED"}`;
   }
   console.log(
     `  ${label.padEnd(56)} ${`${Number(value.toPrecision(3))} ${unit}`.padEnd(16)} ${judgement}`.trimEnd(),

@@ -7,7 +7,8 @@ steps:
   samples:
     stage: sampler
     in: { model: model }
-    with: { count: 10000, scheme: euler, timeStep: 0.001, duration: 100 }
+    # The paper's long step widens the samples, and the recipe needs that to reach the ring's outer wall.
+    with: { count: 10000, scheme: euler, timeStep: 0.01, duration: 100 }
   enhanced:
     stage: enhancer
     in: { model: model, samples: samples }

@@ -1,7 +1,7 @@
 export { analyzer } from "@eprnet/analyzer";
 export { dynamicsRegistry } from "@eprnet/dynamics-registry";
 export { enhancer } from "@eprnet/enhancer";
-export { evaluator, basinBalancer } from "@eprnet/evaluator";
+export { evaluator, basinBalancer, potentialChooser } from "@eprnet/evaluator";
 export { flowBaseline } from "@eprnet/flow-baseline";
 export { forceProjector } from "@eprnet/force-projector";
 export { gaussianBaseline } from "@eprnet/gaussian-baseline";
