@@ -20,7 +20,7 @@ const problems = [
   { name: "double-well", noise: 0.1, rate: 0.21676, typical: 0.0005, worst: 0.001, seconds: 15 },
   { name: "double-well", noise: 0.05, rate: 0.11055, typical: 0.0005, worst: 0.001, seconds: 15 },
   { name: "multistable", noise: 0.01, rate: 7.285e-4, typical: 0.007, worst: 0.02, seconds: 45 },
-  { name: "limit-cycle", noise: 0.1, rate: 53.2, typical: 0.007, worst: 0.02, seconds: 45 },
+  { name: "limit-cycle", noise: 0.1, rate: 53.2, typical: 0.004, worst: 0.015, seconds: 45 },
 ];
 
 /** Against the table x, y, U in the folder of references if there is one; otherwise as the run measured it. */

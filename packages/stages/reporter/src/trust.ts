@@ -28,6 +28,12 @@ export interface Trust {
 
 const EVERY_CLAIM = Object.keys(CLAIMS) as Claim[];
 
+/** What still rests on samples when the landscape is a grid solution. */
+const ON_SAMPLES: readonly Claim[] = ["probabilities", "times", "entropyProduction"];
+
+/** An rRMSE that no picture shows, though the solver aims lower. */
+const FINE_GRID = 0.02;
+
 /** The claims that a warning bears on, where that does not follow from the stage that gave it. */
 const BY_CODE: Readonly<Record<string, readonly Claim[]>> = {
   "ignored-setting": [],
@@ -71,13 +77,16 @@ function doubtsOf(
     ],
     reduced: ["picture", ...(reducedLandscape?.barriers.length ? (["barriers"] as const) : [])],
   };
-  const isGrid = gridFacts(potential) !== undefined;
+  const grid = gridFacts(potential);
+  const isGrid = grid !== undefined;
+  const harmless = grid && grid.estimatedError <= FINE_GRID ? ["grid-resolution"] : [];
   // What an import assumed is a doubt about the model, and hot samples only place rows, whose outcome is measured.
   const byStage: Readonly<Record<string, readonly Claim[]>> = {
     "dynamics-registry": [],
     enhancer: [],
     analyzer: [],
     "grid-solver": isGrid ? onLandscape.main : [],
+    ...(isGrid && { sampler: ON_SAMPLES, "sample-loader": ON_SAMPLES, evaluator: ON_SAMPLES }),
     "potential-trainer": isGrid ? [] : onLandscape.main,
   };
   const failed = checks.filter(({ passed }) => !passed);
@@ -90,6 +99,7 @@ function doubtsOf(
   });
   const ofWarnings = upstream.flatMap(({ stage, warnings }) =>
     warnings
+      .filter(({ code }) => !harmless.includes(code))
       .filter(({ code }) => stage !== "evaluator" || !failed.some((check) => check.code === code))
       .map(({ code }) => [code, BY_CODE[code] ?? byStage[stage] ?? EVERY_CLAIM] as const),
   );

@@ -52,7 +52,7 @@ export function fullError(
     : 0;
   // A few paths that run off into a false tail can make their figure far too large.
   const within = Math.max(
-    withinWells.certain > 0 ? withinWells.likely : 0,
+    withinWells.certain > 0 || !residuals ? withinWells.likely : 0,
     size <= RESOLVED ? Math.min(byPaths, withinWells.possible) : byPaths,
   );
   const between =

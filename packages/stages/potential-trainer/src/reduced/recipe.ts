@@ -1,7 +1,7 @@
 import { alongNoise, lengthsOf, localEntropyProduction } from "@eprnet/dynamics";
-import { Bins, columnMoments, dot, mean, Random, range, takeRows } from "@eprnet/kernels";
-import { type Architecture, networkEvaluator, regress, type Term } from "@eprnet/network";
-import { binCoverage } from "@eprnet/potentials";
+import { Bins, columnMoments, dot, leastBy, mean, Random, range, takeRows } from "@eprnet/kernels";
+import { networkEvaluator, regress, type Term } from "@eprnet/network";
+import { binCoverage, type PotentialFunction } from "@eprnet/potentials";
 import type { Projection, StepTools } from "@eprnet/stage";
 import { boundingBox } from "@eprnet/wells";
 import { type Fit, historyOf, type Problem } from "../fit.ts";
@@ -11,7 +11,11 @@ import { Loss } from "../terms.ts";
 import { slopeShape, valueShape } from "../weighted-rows.ts";
 import { countRows, PLENTY, usefulBins, weightRows } from "./histogram.ts";
 
-const WIDTHS = [16, 16];
+/** The small network follows less of the noise, and so extrapolates better where it is enough. */
+const SIZES = [
+  [6, 6],
+  [16, 16],
+];
 const ROUNDS = 60;
 const ROWS_WITH_FORCE = 1200;
 
@@ -35,7 +39,6 @@ export function fitReduced(
   { threads, progress }: StepTools,
 ): Fit {
   const size = field.dimension;
-  const random = new Random("potential-trainer", settings.seed);
   const { points, weights } = { weights: undefined, ...(joined ?? samples) };
   const bins = new Bins(points, boundingBox(points, variables, 0.02), size === 1 ? 400 : 80, weights);
   const used = usefulBins(bins);
@@ -43,14 +46,6 @@ export function fitReduced(
   const densityRows = (weights ? weightRows : countRows)(bins, used, noise);
   const occupied = takeRows(bins.centres, size, bins.holding(1));
   const { mean: centre, deviation } = columnMoments(occupied, size);
-  const architecture: Architecture = {
-    centre,
-    scale: deviation,
-    squares: true,
-    hidden: settings.hidden ?? WIDTHS,
-    outputScale: 5 * noise,
-  };
-  const evaluator = networkEvaluator(architecture, 1);
 
   const stride = Math.ceil(used.length / ROWS_WITH_FORCE);
   const picked = used.filter((_, index) => index % stride === 0);
@@ -88,9 +83,9 @@ export function fitReduced(
     density: { ...valueShape, capacity: used.length },
   });
 
-  function terms(parameters: Float64Array, early: boolean): Term[] {
-    const density = densityRows(evaluator.evaluate(parameters, centres), early);
-    const { gradient } = evaluator.evaluate(parameters, places);
+  function terms(evaluate: PotentialFunction, early: boolean): Term[] {
+    const density = densityRows(evaluate(centres), early);
+    const { gradient } = evaluate(places);
     // The circulating part of the force is noise to P-EPR, though not to P-HJB.
     const unexplained =
       scatter ** 2 +
@@ -125,19 +120,33 @@ export function fitReduced(
   }
 
   const rounds = Math.min(ROUNDS, settings.iterations);
-  const losses: Array<ReturnType<typeof loss.byName>> = [];
-  const network = regress({
-    architecture,
-    layouts: loss.layouts,
-    rounds,
-    terms: (parameters, round) => terms(parameters, round < rounds / 4),
-    observe(round, each) {
-      losses.push(loss.byName(each));
-      progress((round + 1) / rounds);
-    },
-    random,
-    threads,
+  const sizes = settings.hidden ? [settings.hidden] : SIZES;
+  const fits = sizes.map((hidden, index) => {
+    const architecture = { centre, scale: deviation, squares: true, hidden, outputScale: 5 * noise };
+    const evaluator = networkEvaluator(architecture, 1);
+    const losses: Array<ReturnType<typeof loss.byName>> = [];
+    const network = regress({
+      architecture,
+      layouts: loss.layouts,
+      rounds,
+      terms: (parameters, round) =>
+        terms((where) => evaluator.evaluate(parameters, where), round < rounds / 4),
+      observe(round, each) {
+        losses.push(loss.byName(each));
+        progress((index + (round + 1) / rounds) / sizes.length);
+      },
+      random: new Random("potential-trainer", settings.seed),
+      threads,
+    });
+    const last = losses.at(-1)!;
+    const chiSquare = dot(
+      loss.names.map((name) => last[name]),
+      [places.length, picked.length, settings.densityWeight * used.length],
+    );
+    // Akaike's criterion: the error to expect on fresh samples.
+    return { network, losses, criterion: chiSquare + 2 * network.parameters.length };
   });
+  const { network, losses } = leastBy(fits, ({ criterion }) => criterion);
   const method = settings.densityWeight > 0 ? "P-EPR, P-HJB and the samples' density" : "P-EPR and P-HJB";
   return {
     network,
