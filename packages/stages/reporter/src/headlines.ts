@@ -38,7 +38,7 @@ export function verdictOf({
 }
 
 /** Samples cannot show a smaller error than this, in D, so a smaller figure is given as a bound. */
-const RESOLUTION = 0.01;
+const RESOLUTION = 0.05;
 
 export const errorText = (error: number): string =>
   error < RESOLUTION ? `< ${RESOLUTION} D` : `${readable(error, 2)} D`;

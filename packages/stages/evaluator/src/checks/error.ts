@@ -11,12 +11,15 @@ const TOLERATED = 0.2;
 /** Up to this many variables the mixture's components part the space finely, so the samples bound the error too. */
 const RESOLVED = 3;
 
+/** In D. Paths are right to first order in the error, so past this they say only that it is large. */
+const FIRST_ORDER = 1;
+
 export const errorFinding = (value: number, fix: string): Finding => ({
   code: "density",
   label: "Measured error of U/D, root mean square over the steady state",
   value,
   limit: TOLERATED,
-  suspicion: `The landscape is off by about ${value.toPrecision(2)} D where the system spends its time, so a state may be ${Math.exp(Math.min(value, 20)).toPrecision(2)} times more or less likely than shown.`,
+  suspicion: `The landscape is off by about ${value.toPrecision(2)} D${value >= FIRST_ORDER ? " or more" : ""} where the system spends its time, so a state may be ${Math.exp(Math.min(value, 20)).toPrecision(2)} times more or less likely than shown.`,
   fix,
 });
 
@@ -32,7 +35,7 @@ export interface FullMeasurement {
 /**
  * The root mean square of (V − U)/D. The equation shows fast modes however small their error, and samples show slow
  * ones down to their noise. The wells' depths are judged by the samples where those show an error, and otherwise by
- * whichever of the two bounds it more tightly.
+ * half the tighter of the bounds from the two.
  */
 export function fullError(
   { model, samples, kinetics, random }: Trial,
@@ -53,9 +56,11 @@ export function fullError(
   // A few paths that run off into a false tail can make their figure far too large.
   const within = Math.max(
     withinWells.certain > 0 || !residuals ? withinWells.likely : 0,
-    size <= RESOLVED ? Math.min(byPaths, withinWells.possible) : byPaths,
+    Math.min(byPaths, Math.max(withinWells.possible, size <= RESOLVED ? 0 : FIRST_ORDER)),
   );
   const between =
-    depths.certain > 0 ? depths.likely : Math.min(depthDoubt / 2, Math.hypot(depths.likely, depthResolution));
+    depths.certain > 0
+      ? depths.likely
+      : Math.min(depthDoubt / 2, Math.hypot(depths.likely, depthResolution / 2));
   return Math.hypot(within, between);
 }

@@ -1,23 +1,27 @@
 import { residualWeights } from "@eprnet/dynamics";
-import { quantile, Random } from "@eprnet/kernels";
-import { initialNetwork, layersOf } from "@eprnet/network";
+import { oneThread, quantile, Random } from "@eprnet/kernels";
+import { initialNetwork, layersOf, networkEvaluator } from "@eprnet/network";
+import type { PotentialFunction } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
+import { densityRows, evidenceFor } from "../density-rows.ts";
 import type { Fit, Problem } from "../fit.ts";
 import { architectureFor, type Domain } from "../domain.ts";
 import { eprRows, eprShape, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { Pool } from "../pool.ts";
 import { Loss, type Terms } from "../terms.ts";
-import { eprWeight, slopeShape, wallRows } from "../weighted-rows.ts";
+import { eprWeight, slopeShape, valueShape, wallRows } from "../weighted-rows.ts";
 import { runAdam } from "./run-adam.ts";
 
 export const LARGE_WIDTHS = [40, 40, 40];
 const BATCH = 128;
+/** Iterations between two corrections of V by the samples. */
+const CORRECTED_EVERY = 10;
 const STEPS_PER_ITERATION = 10;
 
 /**
  * For networks too large for Gauss-Newton, whose step costs parameters² a row where Adam's costs parameters.
- * It has the same scalings and wall rows, and a learning rate that falls along a cosine.
+ * It has the same scalings, wall rows and density rows, and a learning rate that falls along a cosine.
  */
 export async function fitLarge(
   problem: Problem,
@@ -43,8 +47,17 @@ export async function fitLarge(
     0.5,
   );
 
-  function* batches(epoch: number): Generator<Terms<"EPR" | "HJB" | "walls">> {
+  const evidence = evidenceFor(problem, new Random("evidence", settings.seed));
+  const evaluator = networkEvaluator(network.architecture, 0, oneThread, "f32");
+  const evaluate: PotentialFunction = (points) => evaluator.evaluate(network.parameters, points);
+  const corrected = new Float64Array(evidence.comparison.sampleCount);
+
+  function* batches(epoch: number): Generator<Terms<"EPR" | "HJB" | "walls" | "density">> {
     const random = new Random("large", settings.seed, epoch);
+    if (epoch % CORRECTED_EVERY === 0)
+      corrected.set(
+        evidence.corrected(evaluate(evidence.comparison.points).value.map((value) => value / noise)),
+      );
     for (let step = 0; step < STEPS_PER_ITERATION; step++) {
       const [cold, warm] = [steady.draw(BATCH, random), domain.pool.draw(BATCH, random)];
       yield {
@@ -62,6 +75,10 @@ export async function fitLarge(
           },
           strength: 1,
         },
+        density: {
+          rows: densityRows({ problem, evidence, evaluate, random }, corrected, BATCH),
+          strength: 1,
+        },
         walls: { rows: wallRows(problem, domain, { near: warm, limit: BATCH, random }), strength: 1 },
       };
     }
@@ -70,6 +87,7 @@ export async function fitLarge(
     EPR: { ...eprShape(field), capacity: BATCH },
     HJB: { ...hjbShape(field), capacity: BATCH },
     walls: { ...slopeShape, capacity: BATCH },
+    density: { ...valueShape, capacity: BATCH },
   });
   const fit = await runAdam(
     {
@@ -78,6 +96,7 @@ export async function fitLarge(
       epochs: settings.iterations,
       rates: [0.003, 1e-6],
       batches,
+      carried: { arrays: () => [corrected], restored: () => {} },
     },
     settings,
     tools,

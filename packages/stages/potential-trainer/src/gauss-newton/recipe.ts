@@ -1,8 +1,8 @@
-import { SampleEvidence } from "@eprnet/accuracy";
 import { concatenate, Random } from "@eprnet/kernels";
 import { initialNetwork, type Network, widen } from "@eprnet/network";
 import { coverageOf } from "@eprnet/potentials";
 import { type StepTools, warningWithFix } from "@eprnet/stage";
+import { evidenceFor } from "../density-rows.ts";
 import { architectureFor, type Domain, reachOf } from "../domain.ts";
 import { type Fit, historyOf, isSnapshotRound, type Problem, resumable } from "../fit.ts";
 import type { TrainerParameters } from "../parameters.ts";
@@ -43,12 +43,7 @@ export function fitByGaussNewton(
   const study = {
     problem,
     domain,
-    evidence: new SampleEvidence({
-      model: problem.model!,
-      samples: problem.samples,
-      kinetics: problem.weighted?.kinetics,
-      random,
-    }),
+    evidence: evidenceFor(problem, random),
     reach: reachOf(domain, random),
   };
   const schedule = new Schedule(iterations);

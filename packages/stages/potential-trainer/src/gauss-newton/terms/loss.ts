@@ -1,5 +1,6 @@
 import type { Field } from "@eprnet/dynamics";
 import { mean, quantile } from "@eprnet/kernels";
+import { densityRows } from "../../density-rows.ts";
 import { ANCHORS } from "../../domain.ts";
 import { hjbShape } from "../../losses.ts";
 import { Loss, type Terms as NamedTerms } from "../../terms.ts";
@@ -9,8 +10,8 @@ import { suspectsNear } from "../points/suspects.ts";
 import type { Strategy } from "../strategies.ts";
 import type { Iteration } from "../study.ts";
 import { deflate } from "./deflation.ts";
-import { densityRows, mixtureRows } from "./density.ts";
 import { balanceTerm } from "./flux.ts";
+import { mixtureRows } from "./mixture.ts";
 
 export type TermName = "HJB" | "density" | "walls" | "escapes" | "flux";
 export type Terms = NamedTerms<TermName>;

@@ -1,5 +1,6 @@
 import { reflectInside } from "@eprnet/dynamics";
-import { concatenate, mean, range, takeRows } from "@eprnet/kernels";
+import { concatenate } from "@eprnet/kernels";
+import { towards } from "../../density-rows.ts";
 import { jitter, type WeightedRows } from "../../weighted-rows.ts";
 import type { Iteration } from "../study.ts";
 
@@ -8,25 +9,6 @@ const BELIEVED = 0.99;
 
 /** Past this many D above the rim, the first V rises only with the logarithm: a Gaussian's tail is too steep. */
 const KNEE = 30;
-
-/** Rows that draw V/D to some targets, up to the constant that fits best. */
-function towards(
-  { problem: { noise }, evaluate }: Iteration,
-  points: Float64Array,
-  targets: Float64Array,
-  weight: Float64Array,
-): WeightedRows {
-  const squares = weight.map((each) => each ** 2);
-  const shift =
-    mean(evaluate(points).value.map((value, row) => squares[row] * (value / noise - targets[row]))) /
-    mean(squares);
-  return {
-    points,
-    valueFactor: targets.map(() => 1 / noise),
-    constant: targets.map((target) => -target - shift),
-    weight,
-  };
-}
 
 /** Rows for V = −D ln g, where g is the samples' mixture. It is rough, but has every well and slow mode nearly right. */
 export function mixtureRows(iteration: Iteration, count: number): WeightedRows {
@@ -47,12 +29,4 @@ export function mixtureRows(iteration: Iteration, count: number): WeightedRows {
     targets,
     eased.map((height) => 1 / (1 + Math.max(0, height) / 3)),
   );
-}
-
-/** Rows at some of the compared samples, towards their `corrected` heights. */
-export function densityRows(iteration: Iteration, corrected: Float64Array, count: number): WeightedRows {
-  const { problem, evidence, random } = iteration;
-  const rows = range(count).map(() => random.below(corrected.length));
-  const points = takeRows(evidence.comparison.points, problem.variables.length, rows);
-  return towards(iteration, points, takeRows(corrected, 1, rows), new Float64Array(count).fill(1));
 }
