@@ -36,7 +36,7 @@ matrix:
       reference: grid
     limit-cycle:
       model: { model: limit-cycle }
-      timeStep: 0.01
+      timeStep: 0.001
       duration: 100
       epochs: 10000
       eprEpochs: 10000
