@@ -7,7 +7,7 @@ steps:
   samples:
     stage: sampler
     in: { model: model }
-    # The paper's long step widens the samples, and the recipe needs that to reach the ring's outer wall.
+    # The paper's step. A shorter one makes this recipe worse.
     with: { count: 10000, scheme: euler, timeStep: 0.01, duration: 100 }
   enhanced:
     stage: enhancer

@@ -40,8 +40,11 @@ export function verdictOf({
 /** Samples cannot show a smaller error than this, in D, so a smaller figure is given as a bound. */
 const RESOLUTION = 0.05;
 
+/** Past this the measurement says only that the error is large. */
+const LARGE = 1;
+
 export const errorText = (error: number): string =>
-  error < RESOLUTION ? `< ${RESOLUTION} D` : `${readable(error, 2)} D`;
+  error < RESOLUTION ? `< ${RESOLUTION} D` : `${error >= LARGE ? `≥ ${LARGE}` : readable(error, 2)} D`;
 
 export const replacementText = ({ rRMSE }: NonNullable<Summary["replaces"]>): string =>
   `This is the grid solver's landscape, since the network's was ${readable(100 * rRMSE, 2)}% from it.`;

@@ -47,7 +47,7 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     ...Object.entries(summary.errorOverNoise ?? {}).map(
       ([which, value]) =>
         value !== undefined &&
-        `The root mean square error of ${reduced ? `the ${which} potential` : "U"} over the steady state, measured on fresh samples, was ${errorText(value).replace("<", "below")}.`,
+        `The root mean square error of ${reduced ? `the ${which} potential` : "U"} over the steady state, measured on fresh samples, was ${errorText(value).replace("<", "below").replace("≥", "at least")}.`,
     ),
     error &&
       `The relative root mean square error against the ${error.reference} was ${readable(error.rRMSE, 2)}.`,
