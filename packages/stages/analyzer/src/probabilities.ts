@@ -102,7 +102,9 @@ export function disagreement(
     other.values.map((value, at) => {
       const error = Math.hypot(chosen.logErrors?.[at] ?? 0, other.logErrors?.[at] ?? 0);
       // An error in a rate barely moves the logarithm of a probability near 1, so the others speak for such a one.
-      const telling = Math.max(value, chosen.values[at]) < NEARLY_ALL;
+      // They cannot if the routes give nearly all to different attractors.
+      const [low, high] = [value, chosen.values[at]].sort((a, b) => a - b);
+      const telling = high < NEARLY_ALL || low <= 1 - NEARLY_ALL;
       return {
         other,
         at,
