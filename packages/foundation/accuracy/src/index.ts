@@ -1,4 +1,4 @@
 export { localErrors, pathError } from "./paths/path-error.ts";
 export type { Subject } from "./paths/reversed-paths.ts";
 export { networkResiduals, type ResidualFunction, residualsOf, reversedDrift } from "./residual.ts";
-export { partOf, SampleEvidence } from "./samples/evidence.ts";
+export { SampleEvidence } from "./samples/evidence.ts";

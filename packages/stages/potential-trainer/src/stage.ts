@@ -106,8 +106,8 @@ export const potentialTrainer = defineStage({
         message: 'The paper\'s recipe does not use "weighted". Leave it out, or leave out "optimizer: adam".',
       });
     const { optimizer, loss, eprWeight, hjbWeight } = parameters;
-    const ignored =
-      optimizer === "adam" ? undefined : PAPER_SETTINGS.find((key) => givenIn(parameters).includes(key));
+    const given = givenIn(parameters);
+    const ignored = optimizer === "adam" ? undefined : PAPER_SETTINGS.find((key) => given.includes(key));
     if (ignored)
       throw new BadParameter({
         path: [ignored],

@@ -25,7 +25,7 @@ const [COMPARED, COMPARED_COORDINATES] = [30_000, 6e5];
 const INDEPENDENT_SAMPLES = 5000;
 
 /** At most `limit` of the rows between two fractions of a set. */
-export function partOf({ points, trajectory }: Samples, from: number, to: number, limit = Infinity): Samples {
+function partOf({ points, trajectory }: Samples, from: number, to: number, limit = Infinity): Samples {
   const [first, end] = [from, to].map((fraction) => Math.round(fraction * trajectory.length));
   const count = Math.min(limit, end - first);
   // The golden ratio's multiples fall evenly, and not on a few trajectories as a fixed stride could.

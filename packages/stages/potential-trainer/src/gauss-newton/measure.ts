@@ -11,11 +11,10 @@ const TAIL_WEIGHT = 0.25;
 /** In D. The sampler's time step may shift the samples' density by this much, so a smaller gap from it says nothing. */
 const STEP_BIAS = 0.07;
 
-/** The error in D, over the steady state and over the sampled region up to the scored height. */
+/** Errors in D. */
 export interface Measured {
   readonly steady: number;
-  readonly tails: number;
-  /** The two as one figure, which a run tries to lower. */
+  /** That and the error over the sampled region up to the scored height, as the one figure that a run tries to lower. */
   readonly overall: number;
 }
 
@@ -39,5 +38,5 @@ export function measure(
   const low = range(levels.length).filter((row) => levels[row] < SCORED_HEIGHT + size / 2);
   const tails = low.length > 1 ? alongPaths(takeRows(spread, size, low)) : 0;
   const overall = Math.hypot(steady, TAIL_WEIGHT * tails);
-  return { steady, tails, overall: Number.isNaN(overall) ? Infinity : overall };
+  return { steady, overall: Number.isNaN(overall) ? Infinity : overall };
 }
