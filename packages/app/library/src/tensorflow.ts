@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { layersOf } from "@eprnet/network";
+import { type Architecture, layersOf } from "@eprnet/network";
 import { networkOf, type Potential } from "@eprnet/potentials";
 import { badInput, jsonBytes } from "@eprnet/stage";
 
@@ -34,11 +34,11 @@ class LayersModel {
 const diagonalOf = (entries: readonly number[]): number[][] =>
   entries.map((entry, row) => entries.map((_, column) => (row === column ? entry : 0)));
 
-/** ½ zᵀHz with z = x − centre, as the sum of z ⊙ Hz. */
+/** ½ zᵀHz + gᵀz with z = x − centre, as half the sum of z ⊙ (Hz + 2g). */
 function addQuadratic(
   model: LayersModel,
   input: string,
-  centre: readonly number[],
+  { centre, slope: tilt }: Architecture,
   hessian: readonly number[],
 ): string {
   const identity = diagonalOf(centre.map(() => 1));
@@ -54,7 +54,7 @@ function addQuadratic(
     "slope",
     centred,
     rows,
-    centre.map(() => 0),
+    centre.map((_, axis) => 2 * (tilt?.[axis] ?? 0)),
     "linear",
   );
   return model.dense(
@@ -96,7 +96,7 @@ function layersModelOf({ representation, offset }: Potential): LayersModel {
       ? model.dense(`hidden_${index + 1}`, last, kernel, row(inputs), "tanh")
       : model.dense(hessian ? "learned" : "U", last, kernel, [row(inputs)[0] - offset], "linear");
   }
-  if (hessian) model.add("Add", "U", [last, addQuadratic(model, input, centre, hessian)]);
+  if (hessian) model.add("Add", "U", [last, addQuadratic(model, input, architecture, hessian)]);
   return model;
 }
 

@@ -10,6 +10,8 @@ export interface Architecture {
   readonly outputScale: number;
   /** H, row by row, of a fixed part ½ (x − centre)ᵀH(x − centre) that is added to V. */
   readonly hessian?: readonly number[];
+  /** The gradient of that part at the centre; 0 when absent. */
+  readonly slope?: readonly number[];
 }
 
 export interface Network {

@@ -2,9 +2,9 @@ import { dot, rowOf } from "@eprnet/kernels";
 import type { Architecture } from "./architecture.ts";
 import { directionCount, type Rows, type RowShape, type Term } from "./rows.ts";
 
-/** The value and gradient of an architecture's fixed part ½ (x − centre)ᵀH(x − centre) at some points. */
+/** The value and gradient of an architecture's fixed quadratic at some points. */
 function quadraticAt(
-  { centre }: Architecture,
+  { centre, slope: tilt }: Architecture,
   hessian: readonly number[],
   points: Float64Array,
 ): { value: Float64Array; gradient: Float64Array } {
@@ -16,8 +16,8 @@ function quadraticAt(
     for (let i = 0; i < size; i++) {
       let slope = 0;
       for (let k = 0; k < size; k++) slope += matrix[i * size + k] * offset[k];
-      gradient[row * size + i] = slope;
-      value[row] += (slope * offset[i]) / 2;
+      gradient[row * size + i] = slope + (tilt?.[i] ?? 0);
+      value[row] += (slope / 2 + (tilt?.[i] ?? 0)) * offset[i];
     }
   }
   return { value, gradient };

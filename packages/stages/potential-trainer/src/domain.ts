@@ -1,11 +1,11 @@
 import { lengthsOf, type ResidualScale, residualScale, whiten } from "@eprnet/dynamics";
-import { columnMoments, covarianceAbout, quantile, Random, range, takeRows, thinRows } from "@eprnet/kernels";
+import { columnMoments, quantile, Random, range, takeRows, thinRows } from "@eprnet/kernels";
 import type { Architecture } from "@eprnet/network";
 import { type Coverage, coverageOf } from "@eprnet/potentials";
 import { StepFailed } from "@eprnet/stage";
-import { inverse, Matrix } from "ml-matrix";
 import { type DimensionPolicy, policyFor } from "./dimension.ts";
 import type { Problem } from "./fit.ts";
+import { fixedQuadratic } from "./fixed-quadratic.ts";
 import { Pool } from "./pool.ts";
 
 /** The samples and this many noise levels give the HJB rows. Hotter ones only steer V in the far tails. */
@@ -90,21 +90,12 @@ export function reachOf({ allLevels, coverage, policy }: Domain, random: Random)
   return { ...hottest, radius: hottest.radius + MARGIN };
 }
 
-/** D times the inverse covariance of some points. */
-function hessianOf(points: Float64Array, centre: readonly number[], noise: number): number[] {
-  const size = centre.length;
-  const covariance = covarianceAbout(points, centre);
-  const ridged = covariance.map((entry, at) => (at % (size + 1) === 0 ? entry * (1 + 1e-6) : entry));
-  return inverse(Matrix.from1DArray(size, size, ridged))
-    .mul(noise)
-    .to1DArray();
-}
-
 export function architectureFor(
-  { samples, noise }: Problem,
+  problem: Problem,
   { probes, scale, policy }: Domain,
   hidden: readonly number[],
 ): Architecture {
+  const { samples, noise } = problem;
   const size = scale.spread.length;
   const { mean: centre } = columnMoments(policy.quadratic ? samples.points : probes, size);
   return {
@@ -113,6 +104,6 @@ export function architectureFor(
     squares: policy.squares,
     hidden,
     outputScale: 10 * noise,
-    hessian: policy.quadratic ? hessianOf(samples.points, centre, noise) : undefined,
+    ...(policy.quadratic && fixedQuadratic(problem, centre)),
   };
 }
