@@ -38,7 +38,7 @@ function planar(): void {
     "double well: error of the actions",
     100 *
       worst(
-        transitions.map(({ action }) => action),
+        transitions.map(({ action }) => action!),
         [1, 1],
       ),
     "%",

@@ -1,5 +1,5 @@
-import { type Command, InvalidArgumentError } from "commander";
-import { positive } from "./options.ts";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { count, nonNegative, positive } from "./options.ts";
 
 type Assignments = Readonly<Record<string, number>>;
 
@@ -11,6 +11,14 @@ function assignment(text: string, earlier: Assignments = {}): Assignments {
   return { ...earlier, [name.normalize("NFC")]: Number(value) };
 }
 
+function logarithms(text: string): string | string[] {
+  if (text === "all" || text === "none") return text;
+  const names = text.split(",").map((name) => name.trim().normalize("NFC"));
+  if (names.includes(""))
+    throw new InvalidArgumentError('Name variables with commas between, or write "all" or "none".');
+  return names;
+}
+
 /** Adds the flags of every command that reads a model. `noise` parses the value of --noise. */
 export function withModelFlags(command: Command, noise: (text: string) => number = positive): Command {
   return command
@@ -19,9 +27,23 @@ export function withModelFlags(command: Command, noise: (text: string) => number
     .option("--freeze <name=value>", "hold a variable fixed; may be repeated", assignment)
     .option("--initial <name=value>", "change a starting value, and any total it is part of", assignment)
     .option("--ignore-events", "drop the events of an SBML or XPPAUT file")
+    .option("--volume <Ω>", "give SBML reactions their chemical Langevin noise at this system size", positive)
     .option(
-      "--volume <Ω>",
-      "give SBML reactions their chemical Langevin noise at this system size",
-      positive,
-    );
+      "--at-time <T>",
+      "hold the inputs as they are at this time (default: after their last change)",
+      nonNegative,
+    )
+    .option(
+      "--log <a,b>",
+      'work in the logarithms of these variables, of "all" or of "none" (default: of imported concentrations that span decades, unless a noise is given)',
+      logarithms,
+    )
+    .addOption(
+      new Option("--kinetics <law>", "the rate law of a network file (default: additive)").choices([
+        "additive",
+        "multiplied",
+      ]),
+    )
+    .option("--racipe <file>", "take a network's parameters from RACIPE's NAME_parameters.dat")
+    .option("--racipe-model <n>", "the model in that file (default: the first)", count);
 }

@@ -13,11 +13,29 @@ export interface ModelOptions {
   readonly initial?: Values;
   readonly ignoreEvents?: boolean;
   readonly volume?: number;
+  readonly atTime?: number;
+  readonly log?: "all" | "none" | readonly string[];
+  readonly kinetics?: "additive" | "multiplied";
+  readonly racipe?: string;
+  readonly racipeModel?: number;
 }
 
 /** The `with:` parameters of the dynamics-registry stage, which `loadModel` takes too. `model` stays as typed. */
 export function modelChoice(model: string, options: ModelOptions): ModelChoice {
   const { noise, set: parameters, freeze, initial, ignoreEvents, volume } = options;
-  const given = Object.entries({ noise, parameters, freeze, initial, ignoreEvents, volume });
+  const { atTime, log, kinetics, racipe, racipeModel } = options;
+  const given = Object.entries({
+    noise,
+    parameters,
+    freeze,
+    initial,
+    ignoreEvents,
+    volume,
+    atTime,
+    log,
+    kinetics,
+    racipe,
+    racipeModel,
+  });
   return { model, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
 }

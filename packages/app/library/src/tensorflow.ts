@@ -107,6 +107,10 @@ export function exportToTensorFlow(potential: Potential, directory: string): voi
     throw badInput(
       `Only a network can be exported to TensorFlow.js, and this potential has the form "${representation.form}".`,
     );
+  if (potential.logarithmic ?? potential.periodic)
+    throw badInput(
+      "TensorFlow.js has no layer for a logarithm or a sine, so a potential in logarithms or angles cannot be exported. Use evaluatePotential, or --log none.",
+    );
   const { layers, weights } = layersModelOf(potential);
   const config = { name: "potential", layers, input_layers: [["x", 0, 0]], output_layers: [["U", 0, 0]] };
   const manifest = {

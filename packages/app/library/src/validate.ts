@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import type { Model } from "@eprnet/dynamics";
 import { builtInNames, importModel } from "@eprnet/dynamics-registry";
 import { formatOfFile } from "@eprnet/importers";
-import { badInput, type Warning } from "@eprnet/stage";
+import { badInput, requireSpreadingNoise, type Warning } from "@eprnet/stage";
 import type { Plan } from "@eprnet/workflow";
 import { openWorkflow, readYaml } from "./catalogue.ts";
 import { modelChoice, type ModelOptions } from "./models.ts";
@@ -26,7 +26,11 @@ export async function validateFile(
   options: ModelOptions,
 ): Promise<{ plan: Plan } | { model: Model; warnings: readonly Warning[] }> {
   const choice = modelChoice(file, options);
-  if (!isWorkflow(file)) return importModel(choice);
+  if (!isWorkflow(file)) {
+    const imported = importModel(choice);
+    requireSpreadingNoise(imported.model, file);
+    return imported;
+  }
   if (Object.keys(choice).length > 1)
     throw badInput("This is a workflow, which sets its model's options itself.", { file });
   return { plan: await openWorkflow(file) };

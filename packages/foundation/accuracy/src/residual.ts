@@ -7,8 +7,9 @@ import {
   whiten,
 } from "@eprnet/dynamics";
 import { oneThread } from "@eprnet/kernels";
-import { type Architecture, networkEvaluator } from "@eprnet/network";
+import { type Architecture, type Network, networkEvaluator, parameterCount } from "@eprnet/network";
 import { compilePotential, networkOf, type Potential } from "@eprnet/potentials";
+import { inverse, Matrix } from "ml-matrix";
 
 /** How a potential V meets the steady Fokker-Planck equation at some points. */
 export interface Residuals extends FieldValues {
@@ -52,15 +53,36 @@ export function networkResiduals(
   };
 }
 
-/** Those of a potential in any form. Unless it is a network, it is differenced over a small share of each `spread`. */
+/** One Gaussian as a network's fixed quadratic, but for a constant. Differences would cost a gradient for each variable. */
+function loneGaussian({ representation: { form, arrays }, noise }: Potential): Network | undefined {
+  if (form !== "gaussian-mixture" || arrays.weights.length > 1) return undefined;
+  const centre = [...arrays.means];
+  const hessian = inverse(Matrix.from1DArray(centre.length, centre.length, arrays.covariances))
+    .mul(noise)
+    .to1DArray();
+  const architecture = {
+    centre,
+    scale: centre.map(() => 1),
+    squares: false,
+    hidden: [1],
+    outputScale: 1,
+    hessian,
+  };
+  return { architecture, parameters: new Float64Array(parameterCount(architecture)) };
+}
+
+/** Those of a potential in any form. Unless it is a network or a Gaussian, it is differenced over a small share of each `spread`. */
 export function residualsOf(potential: Potential, field: Field, spread: readonly number[]): ResidualFunction {
   const { representation, noise, offset } = potential;
-  if (representation.form === "network") {
-    const { architecture, parameters } = networkOf(representation);
+  const network = representation.form === "network" ? networkOf(representation) : loneGaussian(potential);
+  if (network) {
+    const { architecture, parameters } = network;
     const raw = networkResiduals(architecture, field, noise, "f64")(parameters);
+    const centre = Float64Array.from(architecture.centre);
+    const shift = representation.form === "network" ? -offset : compilePotential(potential)(centre).value[0];
     return (points) => {
       const found = raw(points);
-      return { ...found, value: found.value.map((height) => height - offset) };
+      return { ...found, value: found.value.map((height) => height + shift) };
     };
   }
   const size = field.dimension;

@@ -1,6 +1,6 @@
-import { compileDrift, type Equations } from "@eprnet/dynamics";
+import type { Equations } from "@eprnet/dynamics";
 import { differentiate, type Expression, fold, symbolsOf } from "@eprnet/expressions";
-import { rowsOf } from "@eprnet/kernels";
+import { compileFormulas, rowsOf } from "@eprnet/kernels";
 
 const PERIODS: Readonly<Partial<Record<Expression["op"], number>>> = {
   sin: 2 * Math.PI,
@@ -26,12 +26,12 @@ export function turnsOf(equations: Equations, probes: Float64Array): number[] {
         longest.set(name, Math.max(longest.get(name) ?? 0, period / Math.abs(slope.value)));
     }
   });
-  const rates = compileDrift(equations);
+  const rates = longest.size > 0 ? compileFormulas(drift, variables) : undefined;
   return variables.map((name, axis) => {
     const repeatsAfter = (turn: number): boolean =>
       rowsOf(probes, variables.length).every((probe) => {
         const [here, round, aside] = [0, 1, 0.37].map((share) =>
-          rates(probe.with(axis, probe[axis] + share * turn)),
+          rates!(probe.with(axis, probe[axis] + share * turn)),
         );
         return here.every(
           (rate, row) => !(Math.abs(round[row] - rate) > 1e-9 * (Math.abs(rate) + Math.abs(aside[row]))),

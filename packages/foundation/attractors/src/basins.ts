@@ -40,7 +40,8 @@ function finish(search: AttractorSearch, states: Float64Array): Basins {
     });
   }
   const nearestTo = (state: Float64Array): number =>
-    leastBy([...search.sets.keys()], (at) => distance(search.sets[at].points, state)) ?? -1;
+    leastBy([...search.sets.keys()], (at) => distance(search.sets[at].points, state, search.field.turns)) ??
+    -1;
   return {
     labels: labels.map((label, row) => (label < 0 ? nearestTo(rows[row]) : label)),
     unsettled: labels.filter((label) => label < 0).length,
@@ -56,7 +57,7 @@ export function findBasins(
   { ensemble, timeStep }: Stepper,
   points: Float64Array,
 ): Basins {
-  const { space } = search.field;
+  const { space, turns } = search.field;
   const { size } = space;
   const labels = new Int32Array(points.length / size).fill(-1);
   const reaches = search.sets.map((set) =>
@@ -65,7 +66,7 @@ export function findBasins(
           set.reach,
           ...search.sets
             .filter((other) => other !== set)
-            .map((other) => distance(other.points, set.points) / 10),
+            .map((other) => distance(other.points, set.points, turns) / 10),
         )
       : set.reach,
   );
@@ -81,7 +82,7 @@ export function findBasins(
       const state = rowOf(scaled, size, row);
       if (Number.isNaN(state[0])) return false;
       labels[pending[row]] = reaches.findIndex(
-        (reach, at) => distance(search.sets[at].points, state) <= reach,
+        (reach, at) => distance(search.sets[at].points, state, turns) <= reach,
       );
       return labels[pending[row]] < 0;
     });

@@ -1,8 +1,8 @@
-import { along, distance, nearest, rowOf, rowsOf, thinRows } from "@eprnet/kernels";
+import { distance, nearest, rowOf, rowsOf, thinRows, turnedTo } from "@eprnet/kernels";
 import { areJoined } from "./attraction.ts";
 import type { FixedPoint } from "./fixed-points.ts";
 import type { Integrator } from "./integrator.ts";
-import { liesOn, type LimitSet, pointSet, turnedTo, widened } from "./limit-set.ts";
+import { liesOn, type LimitSet, pointSet, widened } from "./limit-set.ts";
 
 const MOST_SETS = 256;
 
@@ -17,9 +17,7 @@ export class Catalogue {
   add(set: LimitSet): number {
     const { space, turns } = this.integrator.field;
     if (this.sets.length === MOST_SETS) return -1;
-    const first = rowOf(set.points, space.size, 0);
-    const shift = along(turnedTo(first, new Float64Array(space.size), turns), -1, first);
-    const points = set.points.map((value, at) => value + shift[at % space.size]);
+    const points = turnedTo(set.points, new Float64Array(space.size), turns);
     return this.sets.push({ ...set, points, fixed: set.fixed && { ...set.fixed, point: points } }) - 1;
   }
 

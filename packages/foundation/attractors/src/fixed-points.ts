@@ -158,7 +158,7 @@ export function findFixedPoints(
   for (const start of rowsOf(starts, space.size)) {
     const zero = findZero(walled, start);
     if (!zero || !field.admits(zero)) continue;
-    if (found.some(({ point }) => distance(point, space.clamp(zero)) < SAME_POINT)) continue;
+    if (found.some(({ point }) => distance(point, space.clamp(zero), field.turns) < SAME_POINT)) continue;
     const fixed = classify(walled, zero);
     if (fixed && !fixed.neutral) found.push(fixed);
   }

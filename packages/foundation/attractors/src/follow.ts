@@ -1,7 +1,8 @@
 import { along, concatenate, dot, peaksOf, thinRows } from "@eprnet/kernels";
 import { classify, findZero, type FixedPoint, fixedPointNear } from "./fixed-points.ts";
 import type { Integrator } from "./integrator.ts";
-import { type Orbit, relativeSpans } from "./orbit.ts";
+import { Orbit, relativeSpans } from "./orbit.ts";
+import { rotationIn, settleRotation } from "./rotation.ts";
 import { Section } from "./section.ts";
 import { type Cycle, EXTINCT, shoot } from "./shooting.ts";
 import { SlowDrift, trendsOf } from "./slow-drift.ts";
@@ -12,6 +13,7 @@ const FIRST_STEPS = 200;
 const LONG = 1600;
 const MOST_KEPT = 4e6;
 const FOREVER = 1e30;
+const FARTHEST = 1e9;
 const AT_REST = 1e-3;
 /** A return to within this share of the spans is worth shooting from. */
 const NEAR_RETURN = 0.1;
@@ -24,7 +26,7 @@ const SWINGS = 16;
 export type Fate =
   | { readonly kind: "rest"; readonly fixed: FixedPoint }
   | { readonly kind: "cycle"; readonly cycle: Cycle }
-  | { readonly kind: "wandering"; readonly orbit: Orbit }
+  | { readonly kind: "wandering"; readonly orbit: Orbit; readonly rotates?: boolean }
   | { readonly kind: "known"; readonly label: number }
   | { readonly kind: "runaway"; readonly axes: readonly number[] }
   /** It reached a state where the drift has no value. */
@@ -110,7 +112,7 @@ function runStretch(
   start: Float64Array,
   steps: number,
   revive: readonly boolean[],
-  { farthest = 1e9, atRest = AT_REST }: Lookout,
+  { farthest = FARTHEST, atRest = AT_REST }: Lookout,
 ): { orbit: Orbit; zero?: Float64Array; ending?: "runaway" | "stalled" } {
   const { rate, turns } = integrator.field;
   let [mark, markTime, moved, far] = [start, 0.1 / rate, true, false];
@@ -166,6 +168,7 @@ function pushedOff(
 /** Follows a trajectory in stretches of doubling length, until its fate is clear or the work runs out. */
 export function follow(integrator: Integrator, start: Float64Array, lookout: Lookout = {}): Trajectory {
   const { size, walls } = integrator.space;
+  const { turns } = integrator.field;
   const slow = new SlowDrift(walls);
   const [path, extremes]: Float64Array[][] = [[start], []];
   let [state, tail, steps, pushes, steady] = [start, start, FIRST_STEPS, 0, 0];
@@ -203,8 +206,28 @@ export function follow(integrator: Integrator, start: Float64Array, lookout: Loo
       continue;
     }
     if (fixed) break;
+    const rotation = rotationIn(orbit, turns);
+    if (
+      rotation &&
+      state.every((value, axis) => turns![axis] || Math.abs(value) < (lookout.farthest ?? FARTHEST))
+    ) {
+      const label = lookout.known?.(tail) ?? -1;
+      if (label >= 0) return end({ kind: "known", label });
+      const settled = settleRotation(integrator, state, rotation);
+      if (settled instanceof Float64Array) {
+        state = settled;
+        continue;
+      }
+      const last = settled instanceof Orbit ? settled : settled.orbit;
+      [state, tail] = [last.end, thinRows(last.part(), size, 1000)];
+      return end(
+        settled instanceof Orbit
+          ? { kind: "wandering", orbit: last, rotates: true }
+          : { kind: "cycle", cycle: settled },
+      );
+    }
     if (ending) {
-      const axes = growingAlong(concatenate(path), size);
+      const axes = growingAlong(concatenate(path), size).filter((axis) => !turns?.[axis]);
       const blewUp = ending === "runaway" || axes.some((axis) => Math.abs(state[axis]) > 1e3);
       return end(blewUp && axes.length > 0 ? { kind: "runaway", axes } : { kind: "undefined" });
     }

@@ -5,9 +5,9 @@ import {
   distance,
   quantile,
   resample,
-  rowOf,
   rowsOf,
   thinRows,
+  turnedTo,
 } from "@eprnet/kernels";
 import type { FixedPoint } from "./fixed-points.ts";
 import type { Multiplier } from "./floquet.ts";
@@ -58,13 +58,18 @@ export function reachOf(kind: LimitSet["kind"], points: Float64Array, size: numb
 function moving(
   kind: LimitSet["kind"],
   orbit: Orbit,
-  { space }: VectorField,
+  { space, turns: angles }: VectorField,
   segments: (turns: number) => number,
 ): LimitSet {
   const { size } = space;
   const path = space.clamp(orbit.part());
   const turns = arcLengths(path, size)[orbit.length - 1] / diameter(path, size);
-  const points = resample(path, size, segments(turns));
+  const curve = resample(path, size, segments(turns));
+  // A cloud has no order to keep, so all of it goes on one turn.
+  const points =
+    kind === "aperiodic" && angles
+      ? concatenate(rowsOf(curve, size).map((point) => turnedTo(point, curve, angles)))
+      : curve;
   const motion = { variances: orbit.moments().variances, rate: turns / orbit.duration };
   return { kind, points, reach: reachOf(kind, points, size), motion };
 }
@@ -88,14 +93,6 @@ export function widened(set: LimitSet, states: Float64Array, size: number): Limi
   return { ...set, points, reach: reachOf(set.kind, points, size) };
 }
 
-/** A state with its angles turned to lie nearest to those of another. */
-export const turnedTo = (state: Float64Array, other: Float64Array, turns?: readonly number[]): Float64Array =>
-  turns
-    ? state.map((value, axis) =>
-        turns[axis] ? value - turns[axis] * Math.round((value - other[axis]) / turns[axis]) : value,
-      )
-    : state;
-
 /** Whether some states lie on a set. The points of an aperiodic one leave gaps, so there a few may miss. */
 export function liesOn(
   set: LimitSet,
@@ -104,8 +101,5 @@ export function liesOn(
 ): boolean {
   const probes = rowsOf(thinRows(states, size, PROBES), size);
   let spare = set.kind === "aperiodic" ? probes.length >> 3 : 0;
-  return probes.every(
-    (probe) =>
-      distance(set.points, turnedTo(probe, rowOf(set.points, size, 0), turns)) <= set.reach || spare-- > 0,
-  );
+  return probes.every((probe) => distance(set.points, probe, turns) <= set.reach || spare-- > 0);
 }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { equationsOf, type Model, ModelError, Space } from "@eprnet/dynamics";
+import { equationsOf, inLogarithms, type Model, ModelError, Space } from "@eprnet/dynamics";
 import { definedTest, singularitiesOf, validStates } from "@eprnet/dynamics/control";
 import { Random, rowOf } from "@eprnet/kernels";
 import { classify, findZero } from "./fixed-points.ts";
@@ -16,7 +16,6 @@ const RECORD_VERSION = 1;
 interface SearchRecord {
   readonly fingerprint: string;
   readonly tally: Tally;
-  readonly turns?: readonly number[];
   readonly sets: ReadonlyArray<
     Pick<LimitSet, "kind" | "period" | "multipliers"> & { readonly points: readonly number[] }
   >;
@@ -81,7 +80,6 @@ export function withSearch(
   const record: SearchRecord = {
     fingerprint: fingerprintOf(model),
     tally,
-    turns: field.turns?.map((turn, axis) => turn * field.space.scale[axis]),
     sets: sets.map(({ kind, period, multipliers, points }) => ({
       kind,
       period,
@@ -110,10 +108,7 @@ export function searchOf(model: Model): AttractorSearch {
   const record = recordOf(model);
   if (record) {
     const sets = record.sets.map((set) => placedIn(field, set, Float64Array.from(set.points)));
-    const search = new AttractorSearch(
-      { ...field, turns: record.turns?.map((turn, axis) => turn / space.scale[axis]) },
-      sets,
-    );
+    const search = new AttractorSearch(field, sets);
     Object.assign(search.tally, record.tally);
     return search;
   }
@@ -136,4 +131,5 @@ export function searchOf(model: Model): AttractorSearch {
 }
 
 /** The number of a model's limit sets, which from a record takes no compiling. */
-export const countLimitSets = (model: Model): number => (recordOf(model) ?? searchOf(model)).sets.length;
+export const countLimitSets = (model: Model): number =>
+  (recordOf(inLogarithms(model)) ?? searchOf(inLogarithms(model))).sets.length;

@@ -128,6 +128,7 @@ export class AttractorSearch {
         const set = aperiodicSet(fate.orbit, field);
         const label = catalogue.overlapping(set);
         if (label >= 0) return found(label);
+        if (fate.rotates) return found(catalogue.add(set));
         const kind = testWandering(integrator, fate.orbit, set);
         // The point into which it spirals may be all that there is to find.
         const focus = kind ? undefined : fixedPointNear(integrator, fate.orbit.moments().mean);

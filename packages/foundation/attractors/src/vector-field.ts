@@ -89,6 +89,7 @@ export function equationsField(
     tolerance: 1e-9,
     terms,
     admits,
+    turns: space.turns,
   };
 }
 
@@ -106,5 +107,5 @@ export function learnedField(
   };
   const jacobian = differenced(drift, space, LEARNED_STEP);
   const rate = typicalRate(jacobian, space.size, typical);
-  return { space, drift, jacobian, rate, tolerance: 2e-4, terms: LEARNED_TERMS, admits };
+  return { space, drift, jacobian, rate, tolerance: 2e-4, terms: LEARNED_TERMS, admits, turns: space.turns };
 }

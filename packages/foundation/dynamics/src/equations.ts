@@ -6,7 +6,8 @@ import {
   substitute,
   symbolsOf,
 } from "@eprnet/expressions";
-import { type Model, variableNames } from "./model.ts";
+import { inCoordinates, proportionalNoise, ratesOfLogarithms } from "./logarithmic-equations.ts";
+import { type Interval, type Model, variableNames } from "./model.ts";
 
 /** A fault in a model. `path` holds the keys that lead to it in a model file; `offset` is within a formula. */
 export class ModelError extends Error {
@@ -22,7 +23,10 @@ export class ModelError extends Error {
 /** A model's formulas with parameters and definitions written in, so that only variables remain. */
 export interface Equations {
   readonly variables: readonly string[];
+  readonly ranges: readonly Interval[];
   readonly drift: readonly Expression[];
+  /** In logarithms, the noise adds D times this to the drift. */
+  readonly inducedDrift?: readonly Expression[];
   readonly diffusion?: ReadonlyArray<readonly Expression[]>;
   readonly potential?: Expression;
   /** Resolves any other formula over the model's names. */
@@ -95,11 +99,18 @@ export function equationsOf(model: Model): Equations {
     new Map(definitions.map(([name, text]) => [name, parse(text, ["definitions", name])])),
     values,
   );
+  const rates = ratesOfLogarithms(model.variables, {
+    drift: model.variables.map(({ name, drift }) => resolve(drift, "variables", name, "drift")),
+    diffusion:
+      model.diffusion?.map((row, i) => row.map((formula, j) => resolve(formula, "diffusion", i, j))) ??
+      proportionalNoise(model.variables),
+  });
+  const rewrite = inCoordinates(model.variables);
   return {
     variables: variableNames(model),
-    drift: model.variables.map(({ name, drift }) => resolve(drift, "variables", name, "drift")),
-    diffusion: model.diffusion?.map((row, i) => row.map((formula, j) => resolve(formula, "diffusion", i, j))),
-    potential: model.potential === undefined ? undefined : resolve(model.potential, "potential"),
-    resolve: (formula) => resolve(formula),
+    ranges: model.variables.map(({ range }) => range),
+    ...rates,
+    potential: model.potential === undefined ? undefined : rewrite(resolve(model.potential, "potential")),
+    resolve: (formula) => rewrite(resolve(formula)),
   };
 }

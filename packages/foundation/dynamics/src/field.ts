@@ -1,7 +1,8 @@
 import { type Expression, mul, sum } from "@eprnet/expressions";
-import { compileFormulas, type Formulas } from "@eprnet/kernels";
+import { along, compileFormulas, type Formulas } from "@eprnet/kernels";
 import { compileDrift, divergenceOf } from "./derivatives.ts";
 import type { Equations } from "./equations.ts";
+import { isSingular } from "./singular-noise.ts";
 
 /** The diffusion matrix a = σσᵀ at some points. */
 export interface Metric {
@@ -24,37 +25,48 @@ export interface FieldValues {
 export interface Field {
   readonly dimension: number;
   readonly hasMetric: boolean;
+  /** Whether a has no inverse. Its factor then has one only through a trace of noise that changes no residual. */
+  readonly singular: boolean;
   at(points: Float64Array, noise: number): FieldValues;
 }
 
-/** The noise leaves some direction untouched, so the losses are not defined. */
+/** A direction with no noise gets this share of the others', so that the losses can still take slopes along the columns of L. */
+const TRACE = 1e-6;
+
+/** Noise that is regular elsewhere vanishes at a point. */
 export class SingularNoise extends Error {
   constructor(variables: readonly string[], axis: number, point: ArrayLike<number>) {
     const place = variables
       .map((name, index) => `${name} = ${Number(point[index].toPrecision(4))}`)
       .join(", ");
     super(
-      `The noise is singular: "${variables[axis]}" has no noise of its own at (${place}). ` +
-        "Give every variable some noise in `diffusion`, or move its range away from that point.",
+      `The noise is singular: "${variables[axis]}" has no noise of its own at (${place}), though it has elsewhere. ` +
+        "Give it some there in `diffusion`, or move its range away from that point.",
     );
   }
 }
 
-/** Replaces each matrix by its Cholesky factor. */
+/** Replaces each matrix by its Cholesky factor. Singular ones need the `widths` of the variables, which size the trace. */
 function factorInPlace(
   matrices: Float64Array,
   points: Float64Array,
   variables: readonly string[],
+  widths?: readonly number[],
 ): Float64Array {
   const size = variables.length;
   for (let point = 0; point < points.length / size; point++) {
     const base = point * size * size;
+    const strongest = widths?.reduce(
+      (most, width, i) => Math.max(most, matrices[base + i * (size + 1)] / width ** 2),
+      1e-30,
+    );
     for (let i = 0; i < size; i++) {
       const diagonal = matrices[base + i * size + i];
       for (let j = 0; j <= i; j++) {
         let rest = matrices[base + i * size + j];
         for (let k = 0; k < j; k++) rest -= matrices[base + i * size + k] * matrices[base + j * size + k];
-        if (j === i && rest <= 1e-13 * diagonal)
+        if (j === i && widths) rest = Math.max(rest, (TRACE * widths[i]) ** 2 * strongest!);
+        else if (j === i && rest <= 1e-13 * diagonal)
           throw new SingularNoise(variables, i, points.subarray(point * size));
         matrices[base + i * size + j] = j === i ? Math.sqrt(rest) : rest / matrices[base + j * size + j];
       }
@@ -73,34 +85,45 @@ interface Parts {
   readonly drift: PointFunction;
   readonly divergence: PointFunction;
   readonly diffusion?: readonly [matrix: PointFunction, once: PointFunction, twice: PointFunction];
+  /** The drift that the noise induces, and its divergence. */
+  readonly induced?: readonly [PointFunction, PointFunction];
+  /** Those of the ranges, if the noise is singular. */
+  readonly widths?: readonly number[];
 }
 
 type PointFunction = (points: Float64Array) => Float64Array;
 
-function assemble(variables: readonly string[], { drift, divergence, diffusion }: Parts): Field {
+function assemble(variables: readonly string[], parts: Parts): Field {
+  const { diffusion, induced, widths } = parts;
   return {
     dimension: variables.length,
     hasMetric: diffusion !== undefined,
+    singular: widths !== undefined,
     at(points, noise) {
-      if (!diffusion) return { force: drift(points), divergence: divergence(points) };
+      const [force, divergence] = [parts.drift, parts.divergence].map((part, at) =>
+        induced ? along(part(points), noise, induced[at](points)) : part(points),
+      );
+      if (!diffusion) return { force, divergence };
       const [matrices, once, twice] = diffusion.map((part) => part(points));
       return {
-        force: drift(points).map((value, at) => value - noise * once[at]),
-        divergence: divergence(points).map((value, at) => value - noise * twice[at]),
-        metric: { factor: factorInPlace(matrices, points, variables), divergence: once },
+        force: along(force, -noise, once),
+        divergence: along(divergence, -noise, twice),
+        metric: { factor: factorInPlace(matrices, points, variables, widths), divergence: once },
       };
     },
   };
 }
 
 export function fieldOf(equations: Equations): Field {
-  const { variables, diffusion } = equations;
+  const { variables, ranges, diffusion, inducedDrift } = equations;
   const compile = (roots: readonly Expression[]): Formulas => compileFormulas(roots, variables);
   const matrix = diffusion && diffusionMatrix(diffusion);
   const once = matrix?.map((row) => divergenceOf(row, variables));
   return assemble(variables, {
     drift: compileDrift(equations),
     divergence: compile([divergenceOf(equations.drift, variables)]),
+    induced: inducedDrift && [compile(inducedDrift), compile([divergenceOf(inducedDrift, variables)])],
+    widths: isSingular(equations) ? ranges.map(([low, high]) => high - low) : undefined,
     diffusion: matrix &&
       once && [compile(matrix.flat()), compile(once), compile([divergenceOf(once, variables)])],
   });

@@ -1,13 +1,17 @@
 export type Interval = readonly [low: number, high: number];
 
-/** Which ends of a variable's range reflect trajectories. */
-export type Walls = "both" | "lower" | "upper" | "none";
+/** Which ends of a variable's range reflect trajectories. Those of a periodic one are joined. */
+export type Walls = "both" | "lower" | "upper" | "none" | "periodic";
 
 export interface Variable {
   readonly name: string;
   /** Where trajectories start and where plots look. */
   readonly range: Interval;
   readonly walls: Walls;
+  /** Such a variable is sampled, learned and drawn in its logarithm, and U is that of the logarithm's density. */
+  readonly scale?: "log";
+  /** Set only by `inLogarithms`: the range, the starting value and all points hold the logarithm. */
+  readonly isLogarithm?: true;
   readonly drift: string;
   /** The starting value for a single trajectory. */
   readonly initial?: number;
@@ -22,7 +26,7 @@ export interface Model {
   readonly variables: readonly Variable[];
   /** D */
   readonly noise: number;
-  /** σ(x), one row for each variable; the identity when absent. */
+  /** σ(x), one row for each variable. When absent it is diagonal: x on a logarithmic scale, and 1 otherwise. */
   readonly diffusion?: ReadonlyArray<readonly string[]>;
   /** The exact potential. It only ever scores a result. */
   readonly potential?: string;
@@ -42,11 +46,26 @@ export function wallsOf({ range, walls }: Variable): Interval {
   ];
 }
 
-/** Mirrors points that lie beyond a wall back inside, in place. */
+/** The ends of the values that a variable takes: its walls, or the turn of an angle. */
+export const endsOf = (variable: Variable): Interval =>
+  variable.walls === "periodic" ? variable.range : wallsOf(variable);
+
+/** Each angle's full turn and 0 for the other variables, if there is an angle. */
+export const turnsIn = (variables: readonly Variable[]): number[] | undefined =>
+  variables.some(({ walls }) => walls === "periodic")
+    ? variables.map(({ walls, range: [low, high] }) => (walls === "periodic" ? high - low : 0))
+    : undefined;
+
+/** The same angle within one turn. */
+export const wrapped = (angle: number, [low, high]: Interval): number =>
+  angle - (high - low) * Math.floor((angle - low) / (high - low));
+
+/** Mirrors points that lie beyond a wall back inside, and turns angles into their ranges, in place. */
 export function reflectInside(variables: readonly Variable[], points: Float64Array): Float64Array {
   variables.forEach((variable, axis) => {
     const [low, high] = wallsOf(variable);
     for (let at = axis; at < points.length; at += variables.length) {
+      if (variable.walls === "periodic") points[at] = wrapped(points[at], variable.range);
       const mirrored = Math.max(points[at], 2 * low - points[at]);
       points[at] = Math.max(low, Math.min(mirrored, 2 * high - mirrored));
     }

@@ -1,4 +1,5 @@
 import type { Method } from "./methods.ts";
+import type { DerivedCoordinate } from "./views/view.ts";
 
 /** How a set of samples was simulated. */
 export interface Simulation {
@@ -47,6 +48,7 @@ export interface WeightedSamples {
   readonly attractor: Int32Array;
   /** The one or two variables in which they were spread evenly, up to above the passes. */
   readonly view?: readonly string[];
+  readonly derived?: readonly DerivedCoordinate[];
   /** Absent where plain trajectories had mixed, or there is one attractor; the weights are then equal. */
   readonly kinetics?: {
     /** A state on each attractor, in the order of the model's search. */

@@ -1,11 +1,13 @@
 import { columnMoments } from "@eprnet/kernels";
-import { type Interval, type Variable, wallsOf } from "./model.ts";
+import { type Interval, turnsIn, type Variable, wallsOf, wrapped } from "./model.ts";
 
 /** Coordinates (x − centre)/scale, in which no tolerance depends on units. */
 export class Space {
   readonly size: number;
   readonly names: readonly string[];
   readonly walls: readonly Interval[];
+  /** Each angle's full turn and 0 for the other variables, if there is an angle. */
+  readonly turns?: readonly number[];
 
   constructor(
     readonly variables: readonly Variable[],
@@ -14,6 +16,7 @@ export class Space {
   ) {
     this.size = variables.length;
     this.names = variables.map(({ name }) => name);
+    this.turns = turnsIn(variables)?.map((turn, axis) => turn / scale[axis]);
     this.walls = variables.map((variable, axis) => {
       const [low, high] = wallsOf(variable).map((wall) => (wall - centre[axis]) / scale[axis]);
       return [low, high];
@@ -58,11 +61,16 @@ export class Space {
   holds(point: Float64Array): boolean {
     return this.toModel(point).every((value, axis) => {
       const [low, high] = this.variables[axis].range;
-      return (value >= low && value <= high) || Math.abs(point[axis]) < 4;
+      return (value >= low && value <= high) || Math.abs(point[axis]) < 4 || !!this.turns?.[axis];
     });
   }
 
   position(point: Float64Array): Record<string, number> {
-    return Object.fromEntries(Array.from(this.toModel(point), (value, axis) => [this.names[axis], value]));
+    return Object.fromEntries(
+      Array.from(this.toModel(point), (value, axis) => [
+        this.names[axis],
+        this.turns?.[axis] ? wrapped(value, this.variables[axis].range) : value,
+      ]),
+    );
   }
 }

@@ -33,7 +33,7 @@ const ROW_BYTES = 8 * BLOCK;
  */
 export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, blocks: number): EnsembleLayout {
   const simd = kernel.f64;
-  const { variables, drift, diffusion } = equationsOf(model);
+  const { variables, drift, diffusion, inducedDrift = [] } = equationsOf(model);
   const dimension = variables.length;
   const sources = diffusion?.[0].length ?? dimension;
   const settings = kernel.allocate(16);
@@ -43,10 +43,16 @@ export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, bloc
   const [predictedAt, halfwayAt] = [0, 1].map((part) => sources * 4 * BLOCK + part * dimension * ROW_BYTES);
   const normals = defineNormals(kernel, sources * BLOCK);
 
-  /** Mirrors at the walls. A step that overshoots the whole range has blown up, and becomes NaN. */
+  /** Wraps an angle, and mirrors at the walls. A step that overshoots the whole range has blown up, and becomes NaN. */
   function reflect(body: Body, axis: number, value: Code): Code {
+    const { walls, range } = model.variables[axis];
     const [low, high] = wallsOf(model.variables[axis]);
     let inside = body.vector(value);
+    if (walls === "periodic") {
+      const turn = simd.constant(range[1] - range[0]);
+      const turns = simd.op("floor", simd.op("div", simd.sub(inside, simd.constant(range[0])), turn));
+      return simd.sub(inside, simd.mul(turn, turns));
+    }
     if (low > -Infinity)
       inside = body.vector(simd.op("pmax", inside, simd.sub(simd.constant(2 * low), inside)));
     if (high < Infinity)
@@ -58,7 +64,7 @@ export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, bloc
 
   const eulerPass = kernel.define("euler", 2, (body, block, work) => {
     const [step, amplitude] = [0, 8].map((offset) => body.vector(simd.splat(settings + offset)));
-    const program = schedule([...drift, ...(diffusion?.flat() ?? [])], variables);
+    const program = schedule([...drift, ...(diffusion?.flat() ?? []), ...inducedDrift], variables);
     body.loop(0, ROW_BYTES, VECTOR_BYTES, (lane) => {
       const [state, spare] = [body.integer(plus(block, lane)), body.integer(plus(work, lane))];
       const noiseAt = body.integer(plus(work, `(i32.shr_u ${lane} (i32.const 1))`));
@@ -78,7 +84,10 @@ export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, bloc
                     ),
               simd.zero,
             );
-        const shaken = body.vector(simd.madd(kick, amplitude, position[axis]));
+        const induced = inducedDrift.length > 0 && values[values.length - dimension + axis];
+        // D·step is half the square of the amplitude.
+        const push = induced ? simd.madd(induced, simd.mul(amplitude, simd.constant(0.5)), kick) : kick;
+        const shaken = body.vector(simd.madd(push, amplitude, position[axis]));
         const moved = reflect(body, axis, simd.madd(values[axis], step, shaken));
         if (scheme === "euler") return body.store(state, axis * ROW_BYTES, moved);
         body.store(spare, predictedAt + axis * ROW_BYTES, moved);

@@ -77,7 +77,10 @@ const [ORBIT_SHIFT, MOST_REFINEMENT] = [0.03, 4];
 export function refinementFor(model: Model, states: Float64Array, timeStep: number, noise: number): number {
   const size = model.variables.length;
   const points = thinRows(takeRows(states, size, survivors(states, size)), size, PROBES);
-  const { force, metric } = fieldOf(equationsOf(model)).at(points, noise);
+  const field = fieldOf(equationsOf(model));
+  // Where a direction has no noise, nothing hides a shift along it.
+  if (field.singular) return MOST_REFINEMENT;
+  const { force, metric } = field.at(points, noise);
   const speeds = rowsOf(whiten(force, size, metric), size).map((row) => Math.max(...row.map(Math.abs)));
   const rate = quantile(rateProbeOf(model)(points), 0.5);
   const shift =

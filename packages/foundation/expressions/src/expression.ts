@@ -25,6 +25,8 @@ function identity(op: Operator, [a, b, c]: readonly Expression[]): Expression | 
       return isConstant(a, 0) || isConstant(b, 1) ? a : undefined;
     case "neg":
       return a.op === "neg" ? a.args[0] : undefined;
+    case "log":
+      return a.op === "exp" ? a.args[0] : undefined;
     case "pow":
       return isConstant(b, 1) ? a : isConstant(b, 0) ? constant(1) : undefined;
     case "if":

@@ -14,8 +14,9 @@ import {
   without,
   withoutVariables,
 } from "./draft.ts";
-import { withOwnRates } from "./network/hill-rates.ts";
-import { settleEvents, settleObstacles } from "./obstacles.ts";
+import { withOwnRates } from "./network/rates.ts";
+import { settleObstacles } from "./obstacles.ts";
+import { assigningOnly } from "./protocol.ts";
 import type { Source } from "./source.ts";
 import { startingValues } from "./starting-values.ts";
 
@@ -26,7 +27,6 @@ export interface Changes {
   readonly parameters?: Values;
   readonly freeze?: Values;
   readonly initial?: Values;
-  readonly ignoreEvents?: boolean;
 }
 
 /** The user's values for names, spelt as in the file. Throws BadParameter for a name that cannot take one. */
@@ -38,7 +38,9 @@ function givenValues(
   const declared = [...(starts?.keys() ?? []), ...(obstacles?.keys() ?? [])].filter((name) =>
     lines?.has(name),
   );
-  const all = [...new Set([...namesOf(draft), ...declared])];
+  const all = [...new Set([...namesOf(draft), ...declared])].filter(
+    (name) => name !== draft.protocol?.time?.name,
+  );
   const moving =
     Object.keys({ ...changes.parameters, ...changes.initial }).length > 0
       ? dependents(draft.definitions, variables)
@@ -96,11 +98,15 @@ function changed(source: Source, changes: Changes): Draft {
   const { parameters, freeze, initial } = givenValues(source, changes);
   const fixed = new Map([...parameters, ...freeze]);
   for (const [name, rate] of source.rates ?? []) if (freeze.has(name)) fixed.set(rate, 0);
-  let draft = settleEvents(source.draft, source.events ?? [], changes.ignoreEvents ?? false);
-  draft = {
-    ...withoutVariables(draft, fixed),
-    parameters: { ...draft.parameters, ...Object.fromEntries(fixed) },
-    definitions: without(draft.definitions, fixed),
+  const { parameters: own, definitions, protocol } = source.draft;
+  let draft: Draft = {
+    ...withoutVariables(source.draft, fixed),
+    parameters: { ...own, ...Object.fromEntries(fixed) },
+    definitions: without(definitions, fixed),
+    protocol: protocol && {
+      ...protocol,
+      events: assigningOnly(protocol.events, (name) => !freeze.has(name)),
+    },
   };
   if (freeze.size > 0) {
     if (draft.variables.length === 0)

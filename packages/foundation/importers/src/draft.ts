@@ -1,6 +1,7 @@
-import { type Equations, equationsOf, type Model, type Variable } from "@eprnet/dynamics";
+import { type Equations, equationsOf, type Interval, type Model, type Variable } from "@eprnet/dynamics";
 import { parseFormula, printFormula, symbol, symbolsOf } from "@eprnet/expressions";
 import type { Warning } from "@eprnet/stage";
+import type { Protocol } from "./protocol.ts";
 
 export interface DraftVariable
   extends Omit<Variable, "range" | "walls">, Partial<Pick<Variable, "range" | "walls">> {
@@ -8,6 +9,8 @@ export interface DraftVariable
   readonly species?: boolean;
   /** For a concentration, the size of its compartment. */
   readonly size?: string;
+  /** Values that it is known to take, where its starting value does not show them. */
+  readonly span?: Interval;
 }
 
 export interface Reaction {
@@ -23,6 +26,9 @@ export interface Draft extends Omit<Model, "variables" | "noise"> {
   readonly variables: readonly DraftVariable[];
   readonly noise?: number;
   readonly reactions?: readonly Reaction[];
+  readonly protocol?: Protocol;
+  /** The rate law of a network file. */
+  readonly kinetics?: "additive" | "multiplied";
   /** Formulas for outputs whose names mean something else, or nothing, in the model. */
   readonly columns?: Readonly<Record<string, string>>;
   /** Names in the file that the model leaves out, each with the reason. */
@@ -105,13 +111,17 @@ export function dependents(
 /** The model of a finished draft. An unfinished one gets unit ranges and noise, which its drift never reads. */
 export function modelOf(draft: Draft): Model {
   const { name, description, parameters, definitions, noise = 1, diffusion, potential, notes } = draft;
-  const variables = draft.variables.map(({ name, range, walls = "none", drift, initial }): Variable => ({
-    name,
-    range: range ?? [0, 1],
-    walls,
-    drift,
-    initial,
-  }));
+  const variables = draft.variables.map(
+    ({ name, range, walls = "none", scale, isLogarithm, drift, initial }): Variable => ({
+      name,
+      range: range ?? [0, 1],
+      walls,
+      scale,
+      isLogarithm,
+      drift,
+      initial,
+    }),
+  );
   return { name, description, parameters, definitions, variables, noise, diffusion, potential, notes };
 }
 

@@ -1,31 +1,20 @@
 import { parseFormula, symbolsOf } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
-import { dependents, type Draft, listed, noted, warned, without } from "./draft.ts";
-import type { Obstacle, SourceEvent } from "./source.ts";
-
-export function settleEvents(draft: Draft, events: readonly SourceEvent[], ignore: boolean): Draft {
-  if (events.length === 0) return draft;
-  if (!ignore) {
-    const more = events.length > 1 ? ` (the first of ${events.length})` : "";
-    throw new UnreadableFile(
-      `The event ${events[0].label}${more} makes the state jump, so the model has no steady state of this kind. ` +
-        "--ignore-events drops events, and --freeze name=value holds a variable that they reset.",
-      events[0].line,
-    );
-  }
-  const labels = listed(events.map(({ label }) => label));
-  return warned(
-    noted(draft, `Events are left out: ${labels}.`),
-    "events-ignored",
-    `Events are left out, so these dynamics differ from the file's wherever one would fire: ${labels}.`,
-  );
-}
+import { dependents, type Draft, listed, noted, without } from "./draft.ts";
+import { assigningOnly, formulasOf } from "./protocol.ts";
+import type { Obstacle } from "./source.ts";
 
 /** Refuses an obstacle that the dynamics need, and leaves out the definitions that use any other. */
 export function settleObstacles(draft: Draft, obstacles: ReadonlyMap<string, Obstacle>): Draft {
   if (obstacles.size === 0) return draft;
   const blocked = dependents(draft.definitions, obstacles.keys());
-  for (const formula of [...draft.variables.map(({ drift }) => drift), ...(draft.diffusion?.flat() ?? [])]) {
+  const events = assigningOnly(draft.protocol?.events ?? [], (name) => !blocked.has(name));
+  const needed = [
+    ...draft.variables.map(({ drift }) => drift),
+    ...(draft.diffusion?.flat() ?? []),
+    ...events.flatMap(formulasOf),
+  ];
+  for (const formula of needed) {
     const used = [...symbolsOf(parseFormula(formula))].find((name) => blocked.has(name));
     if (used === undefined) continue;
     const { message, line } = obstacles.get(blocked.get(used)!)!;
@@ -39,6 +28,7 @@ export function settleObstacles(draft: Draft, obstacles: ReadonlyMap<string, Obs
   const rest = {
     ...draft,
     definitions: without(draft.definitions, blocked),
+    protocol: draft.protocol && { ...draft.protocol, events },
     leftOut: Object.fromEntries(reasons),
   };
   if (dropped.length === 0) return rest;

@@ -6,7 +6,7 @@ import { LIMITS } from "./limits.ts";
 import { readModelFile } from "./yaml/read.ts";
 import { readNetwork } from "./network/read.ts";
 import { readSbml } from "./sbml/read.ts";
-import type { Source } from "./source.ts";
+import type { ReadOptions, Source } from "./source.ts";
 import { readXpp } from "./xpp/read.ts";
 
 export type Format = "YAML" | "SBML" | "XPPAUT" | "network";
@@ -27,7 +27,7 @@ function formatOf(file: string, bytes: Uint8Array): Format {
 }
 
 /** Reads the bytes of a model file. Throws UnreadableFile, or BadInput for YAML. */
-export function readSource(file: string, bytes: Uint8Array): Source {
+export function readSource(file: string, bytes: Uint8Array, options: ReadOptions = {}): Source {
   if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
     throw new UnreadableFile(
       "This is a zip archive. Unpack it, or save its sheet as CSV, and give that file.",
@@ -40,12 +40,12 @@ export function readSource(file: string, bytes: Uint8Array): Source {
     case "YAML":
       return readModelFile(file, decodeText(bytes), name);
     case "SBML":
-      return readSbml(decodeText(bytes), name);
+      return readSbml(decodeText(bytes), name, options);
     case "XPPAUT":
       // Old files have comments in old code pages.
-      return readXpp(decodeText(bytes, { keepDamage: true }), name);
+      return readXpp(decodeText(bytes, { keepDamage: true }), name, options);
     case "network":
-      return readNetwork(decodeText(bytes), name, /^\.(topo|tpo|sif)$/i.test(ext));
+      return readNetwork(decodeText(bytes), name, ext.toLowerCase(), options);
   }
 }
 

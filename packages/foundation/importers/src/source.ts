@@ -1,9 +1,10 @@
 import { constant, type Expression, fold, printFormula, symbol } from "@eprnet/expressions";
 import type { Warning } from "@eprnet/stage";
 import { UnreadableFile } from "@eprnet/tables";
-import { type Draft, type DraftVariable, freshName } from "./draft.ts";
+import { type Draft, type DraftVariable, freshName, listed } from "./draft.ts";
 import { LIMITS } from "./limits.ts";
-import type { Gene } from "./network/hill-rates.ts";
+import type { Gene } from "./network/genes.ts";
+import type { Protocol, ProtocolEvent } from "./protocol.ts";
 
 /** Something that no model can hold. It is refused if the dynamics need it, and left out otherwise. */
 export interface Obstacle {
@@ -11,9 +12,10 @@ export interface Obstacle {
   readonly line: number;
 }
 
-export interface SourceEvent {
-  readonly label: string;
-  readonly line: number;
+/** The user's choices that decide how a file is read. */
+export interface ReadOptions {
+  readonly ignoreEvents?: boolean;
+  readonly kinetics?: Draft["kinetics"];
 }
 
 /** What a reader makes of a file, before the user's changes. */
@@ -27,7 +29,6 @@ export interface Source {
   readonly genes?: readonly Gene[];
   /** For a name whose rate of change the formulas use, the definition that holds that rate. */
   readonly rates?: ReadonlyMap<string, string>;
-  readonly events?: readonly SourceEvent[];
   /** Where each name is given its meaning. */
   readonly lines?: ReadonlyMap<string, number>;
 }
@@ -44,7 +45,9 @@ export function checkVariableCount(count: number, line?: number): void {
 export class SourceBuilder {
   readonly starts = new Map<string, Expression>();
   readonly obstacles = new Map<string, Obstacle>();
-  readonly events: SourceEvent[] = [];
+  readonly events: ProtocolEvent[] = [];
+  /** The labels of the events that the user asked to drop. */
+  readonly ignoredEvents: string[] = [];
   readonly lines = new Map<string, number>();
   readonly columns = new Map<string, string>();
   readonly notes: string[] = [];
@@ -52,6 +55,7 @@ export class SourceBuilder {
   private readonly parameters = new Map<string, number>();
   private readonly definitions = new Map<string, string>();
   private readonly variables: DraftVariable[] = [];
+  private clock: Protocol["time"];
   private readonly terms = { read: 0, written: 0 };
 
   declare(name: string, line: number): void {
@@ -99,29 +103,37 @@ export class SourceBuilder {
     this.variables.push({ name, drift: this.print(drift, line), ...more });
   }
 
-  obstacle(message: string, line: number, atStart?: number): Expression {
+  obstacle(message: string, line: number): Expression {
     const name = `obstacle ${this.obstacles.size}`;
     this.obstacles.set(name, { message, line });
-    if (atStart !== undefined) this.starts.set(name, constant(atStart));
     return symbol(name);
   }
 
-  time(line: number): Expression {
-    const message =
-      "This formula uses explicit time, so the model has no steady state. " +
-      "If it defines an input, hold that fixed with --freeze name=value.";
-    return this.obstacle(message, line, 0);
+  /** Time is a parameter, which starts at 0. Call this only once all of the file's names are declared. */
+  time(line: number, wanted = "time"): Expression {
+    this.clock ??= { name: this.fresh(wanted, line), line };
+    this.parameter(this.clock.name, 0);
+    return symbol(this.clock.name);
   }
 
   delay(line: number): Expression {
     return this.obstacle(
-      "This formula has a delay, so the present state alone does not set the dynamics.",
+      "This formula has a delay, so the present state alone does not set the dynamics. " +
+        "Put a chain of first-order steps with the same mean time in its place.",
       line,
     );
   }
 
   finish(rest: Pick<Draft, "name"> & Partial<Draft>): Source {
-    const { variables, notes, warnings, starts, obstacles, events, lines } = this;
+    const { variables, notes, warnings, starts, obstacles, events, lines, clock } = this;
+    if (this.ignoredEvents.length > 0) {
+      const labels = listed(this.ignoredEvents);
+      notes.push(`Events are left out: ${labels}.`);
+      warnings.push({
+        code: "events-ignored",
+        message: `Events are left out, so these dynamics differ from the file's wherever one would fire: ${labels}.`,
+      });
+    }
     const draft = {
       parameters: Object.fromEntries(this.parameters),
       definitions: Object.fromEntries(this.definitions),
@@ -129,8 +141,9 @@ export class SourceBuilder {
       variables,
       notes,
       warnings,
+      protocol: clock || events.length > 0 ? { time: clock, events } : undefined,
       ...rest,
     };
-    return { draft, starts, obstacles, events, lines };
+    return { draft, starts, obstacles, lines };
   }
 }

@@ -16,20 +16,50 @@ export function along(a: Float64Array, factor: number, b: ArrayLike<number>): Fl
   return moved;
 }
 
+/** For each coordinate that is an angle, its full turn; 0 for the others. */
+export type Turns = readonly number[] | undefined;
+
+const shortest = (gap: number, turn: number): number => (turn ? gap - turn * Math.round(gap / turn) : gap);
+
+/** Some rows, all turned alike so that the angles of the first lie nearest to those of `other`. */
+export const turnedTo = (rows: Float64Array, other: Float64Array, turns: Turns): Float64Array =>
+  turns
+    ? rows.map((value, at) => {
+        const axis = at % turns.length;
+        return turns[axis]
+          ? value - turns[axis] * Math.round((rows[axis] - other[axis]) / turns[axis])
+          : value;
+      })
+    : rows;
+
+/** A curve in which no angle jumps by a turn. */
+export function unwrapped(curve: Float64Array, turns: Turns): Float64Array {
+  const smooth = curve.slice();
+  for (let size = turns?.length ?? Infinity, at = size; at < curve.length; at++)
+    if (turns![at % size])
+      smooth[at] = smooth[at - size] + shortest(curve[at] - smooth[at - size], turns![at % size]);
+  return smooth;
+}
+
 /** The row of `cloud` that is nearest to a point. The distance is infinite for a point of NaN. */
-export function nearest(cloud: Float64Array, point: Float64Array): { row: number; distance: number } {
+export function nearest(
+  cloud: Float64Array,
+  point: Float64Array,
+  turns?: Turns,
+): { row: number; distance: number } {
   const size = point.length;
   let [best, least] = [0, Infinity];
   for (let start = 0; start < cloud.length; start += size) {
     let squared = 0;
     for (let axis = 0; axis < size && squared < least; axis++)
-      squared += (cloud[start + axis] - point[axis]) ** 2;
+      squared += shortest(cloud[start + axis] - point[axis], turns ? turns[axis] : 0) ** 2;
     if (squared < least) [best, least] = [start / size, squared];
   }
   return { row: best, distance: Math.sqrt(least) };
 }
 
-export const distance = (cloud: Float64Array, point: Float64Array): number => nearest(cloud, point).distance;
+export const distance = (cloud: Float64Array, point: Float64Array, turns?: Turns): number =>
+  nearest(cloud, point, turns).distance;
 
 /** The two points, one from each cloud, that are closest. */
 export function closestPair(a: Float64Array, b: Float64Array, size: number): [Float64Array, Float64Array] {

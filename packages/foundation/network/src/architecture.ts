@@ -6,6 +6,8 @@ export interface Architecture {
   readonly scale: readonly number[];
   /** Whether the squares of the standardised coordinates are inputs too. */
   readonly squares: boolean;
+  /** Each angle's full turn, and 0 for the other coordinates. An angle and its square give way to its sine and cosine, so this needs `squares`. */
+  readonly turns?: readonly number[];
   readonly hidden: readonly number[];
   readonly outputScale: number;
   /** H, row by row, of a fixed part ½ (x − centre)ᵀH(x − centre) that is added to V. */

@@ -53,6 +53,37 @@ function emitSquares(body: Body, tile: TileLayout, work: Code): void {
   });
 }
 
+/** For s = sin φ and c = cos φ: sₖ = c·φₖ and cₖ = −s·φₖ, and each curvature is its value times −Σ φₖ². */
+function emitAngles(body: Body, tile: TileLayout, record: Code, work: Code): void {
+  const { simd, field, dimension, directions, unitBytes } = tile;
+  tile.angles.forEach(({ axis, frequency }, angle) => {
+    body.loop(0, STRIP, VECTOR_BYTES, (lane) => {
+      const [from, to] = [record, work].map((base) => body.integer(plus(base, lane)));
+      const [sine, cosine] = [0, 1].map((part) =>
+        body.vector(load(from, (field.angles + 2 * angle + part) * STRIP)),
+      );
+      const stretch = simd.constant(frequency * tile.architecture.scale[axis]);
+      const speeds = Array.from({ length: directions }, (_, k) =>
+        tile.shape.directions === "axes"
+          ? simd.constant(k === axis ? frequency : 0)
+          : body.vector(simd.mul(stretch, load(from, (field.directions + axis * directions + k) * STRIP))),
+      );
+      const bend = body.vector(
+        speeds.reduce((total, speed) => simd.sub(total, simd.mul(speed, speed)), simd.zero),
+      );
+      for (const [unit, value, slope] of [
+        [axis, sine, cosine],
+        [dimension + axis, cosine, body.vector(simd.sub(simd.zero, sine))],
+      ] as const) {
+        const offset = tile.activations[0] + unit * unitBytes;
+        body.store(to, offset, value);
+        speeds.forEach((speed, k) => body.store(to, offset + (1 + k) * STRIP, simd.mul(slope, speed)));
+        if (tile.shape.curvature) body.store(to, offset + tile.curvature, simd.mul(value, bend));
+      }
+    });
+  });
+}
+
 /** For h = tanh z and s = 1 − h²: hₖ = s·zₖ, and the curvature is s·(z_L − 2h Σ zₖ²). */
 function emitActivation(body: Body, tile: TileLayout, work: Code, layer: number): void {
   const { simd } = tile;
@@ -85,6 +116,7 @@ export function defineForward(kernel: Kernel, tile: TileLayout, parameters: numb
   return kernel.define(`forward${tile.label}`, 2, (body, record, work) => {
     emitInputs(body, tile, record, work);
     if (tile.architecture.squares) emitSquares(body, tile, work);
+    emitAngles(body, tile, record, work);
     layers.forEach(({ inputs, outputs, offset }, layer) => {
       const shape = {
         rows: outputs,

@@ -1,4 +1,4 @@
-import type { Team } from "@eprnet/kernels";
+import { takeColumns, type Team } from "@eprnet/kernels";
 import { type Term, termSize } from "./rows.ts";
 import { STRIP, type TileLayout } from "./tile.ts";
 
@@ -86,6 +86,11 @@ export class TermMemory {
         );
       }
     }
+    this.tile.angles.forEach(({ axis, frequency }, angle) => {
+      const phases = takeColumns(rows.points, dimension, [axis]).map((x) => frequency * x);
+      this.scatter(term, field.angles + 2 * angle, phases.map(Math.sin), 1, 0);
+      this.scatter(term, field.angles + 2 * angle + 1, phases.map(Math.cos), 1, 0);
+    });
     const optional = (
       strip: number,
       source: Float64Array | undefined,

@@ -29,10 +29,15 @@ export class TileLayout {
   readonly channels: number;
   readonly unitBytes: number;
   readonly pointsPerTile: number;
+  /** Each has two strips in a record, its sine and its cosine. */
+  readonly angles: ReadonlyArray<{ readonly axis: number; readonly frequency: number }>;
 
   /** Positions of the strips in a tile's record; the coordinates come first. */
   readonly field: Readonly<
-    Record<"directions" | "linear" | "constant" | "value" | "weight" | "residual" | "outputs" | "end", number>
+    Record<
+      "directions" | "angles" | "linear" | "constant" | "value" | "weight" | "residual" | "outputs" | "end",
+      number
+    >
   >;
   readonly records: number;
   readonly recordBytes: number;
@@ -62,11 +67,16 @@ export class TileLayout {
     this.unitBytes = this.channels * STRIP;
     this.pointsPerTile = STRIP / simd.bytes;
 
-    const linear = this.dimension * (1 + (shape.directions === "axes" ? 0 : this.directions));
+    this.angles = (architecture.turns ?? []).flatMap((turn, axis) =>
+      turn ? { axis, frequency: (2 * Math.PI) / turn } : [],
+    );
+    const angles = this.dimension * (1 + (shape.directions === "axes" ? 0 : this.directions));
+    const linear = angles + 2 * this.angles.length;
     const constant = linear + this.directions;
     const outputs = constant + 4;
     this.field = {
       directions: this.dimension,
+      angles,
       linear,
       constant,
       value: constant + 1,

@@ -1,17 +1,25 @@
 import modules from "embed:modules:./forms";
+import { representedPoints } from "./coordinates.ts";
 import type { Form, Potential, PotentialFunction } from "./potential.ts";
 
 export const knowsForm = (name: string): boolean =>
   (modules as readonly Form[]).some((form) => form.name === name);
 
 /** The potential and its gradient as a function of points. */
-export function compilePotential({ representation, variables, offset }: Potential): PotentialFunction {
+export function compilePotential(potential: Potential): PotentialFunction {
+  const { representation, variables, offset, logarithmic } = potential;
   const form = (modules as readonly Form[]).find(({ name }) => name === representation.form);
   if (!form)
     throw new Error(`This version cannot evaluate a potential of the form "${representation.form}".`);
   const raw = form.compile(representation, variables);
+  const inLogarithm = logarithmic && variables.map((name) => logarithmic.includes(name));
   return (points) => {
-    const { value, gradient } = raw(points);
-    return { value: value.map((height) => height - offset), gradient };
+    const { value, gradient } = raw(representedPoints(potential, points));
+    return {
+      value: value.map((height) => height - offset),
+      gradient: inLogarithm
+        ? gradient.map((slope, at) => (inLogarithm[at % variables.length] ? slope / points[at] : slope))
+        : gradient,
+    };
   };
 }

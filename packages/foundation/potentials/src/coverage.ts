@@ -1,4 +1,5 @@
 import { type Bins, columnMoments, quantile, takeRows, thinRows } from "@eprnet/kernels";
+import { representedPoints } from "./coordinates.ts";
 import type { Coverage, Potential } from "./potential.ts";
 
 const CONSIDERED = 6000;
@@ -38,12 +39,11 @@ export function coverageOf(all: Float64Array, size: number): Coverage {
 
 /** 1 for each point where the potential was fitted, and 0 where it is extrapolated. */
 export function covered(
-  {
-    coverage,
-    variables,
-  }: { readonly coverage?: Potential["coverage"]; readonly variables: readonly unknown[] },
-  points: Float64Array,
+  region: { readonly coverage?: Coverage; readonly variables: readonly unknown[] } | Potential,
+  given: Float64Array,
 ): Uint8Array {
+  const { coverage, variables } = region;
+  const points = "representation" in region ? representedPoints(region, given) : given;
   const size = variables.length;
   const flags = new Uint8Array(points.length / size);
   if (!coverage) return flags.fill(1);
@@ -52,7 +52,8 @@ export function covered(
   // Neighbouring points tend to share a ball, so each search starts at the last hit.
   for (let row = 0, last = 0; row < flags.length; row++) {
     for (let tried = 0; tried < count && !flags[row]; tried++) {
-      if (squaredDistance(unit, row, centres, (last + tried) % count, size) > coverage.radius ** 2) continue;
+      if (!(squaredDistance(unit, row, centres, (last + tried) % count, size) <= coverage.radius ** 2))
+        continue;
       flags[row] = 1;
       last = (last + tried) % count;
     }

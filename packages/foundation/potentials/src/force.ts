@@ -1,14 +1,15 @@
-import { type Field, fieldFromFunctions } from "@eprnet/dynamics";
+import { type Coordinates, type Field, fieldFromFunctions } from "@eprnet/dynamics";
 import { type Network, networkEvaluator } from "@eprnet/network";
 
-/** The mean drift G(z) of some variables z over the steady state at fixed z. */
-export interface ProjectedForce {
-  readonly variables: readonly string[];
+/** The mean drift G(z) of some variables z over the steady state at fixed z. A logarithmic variable stands in it as its logarithm. */
+export interface ProjectedForce extends Coordinates {
   readonly noise: number;
   /** One network for each variable. */
   readonly components: readonly Network[];
   /** Where σ is not the identity, the mean of a: ln a₁₁, and for two variables ln a₂₂ and atanh of the correlation. */
   readonly diffusion?: readonly Network[];
+  /** Whether that mean has no inverse, so that the force says nothing of the slope of U. */
+  readonly singular?: boolean;
 }
 
 /** Maps rows of coordinates to rows with one value for each network. */

@@ -1,3 +1,5 @@
+import type { DerivedCoordinate, Interval } from "@eprnet/dynamics";
+
 export type Json =
   | null
   | number
@@ -28,6 +30,12 @@ export interface Snapshot {
 /** U = −D ln p over some variables, whether it came from a network, a grid, a flow or a formula. */
 export interface Potential {
   readonly variables: readonly string[];
+  /** Those of the variables that are formulas of the model's. */
+  readonly derived?: readonly DerivedCoordinate[];
+  /** U is that of the density of these variables' logarithms, in which the representation and the coverage are. Points are in their own units. */
+  readonly logarithmic?: readonly string[];
+  /** The turn of each variable that is an angle. */
+  readonly periodic?: Readonly<Record<string, Interval>>;
   /** D */
   readonly noise: number;
   /** How it was made, in a few words for a caption. */

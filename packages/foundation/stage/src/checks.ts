@@ -1,4 +1,12 @@
-import { type Model, type SampleSet, variableNames } from "@eprnet/dynamics";
+import {
+  type Coordinates,
+  equationsOf,
+  type Model,
+  type SampleSet,
+  unreachedByNoise,
+  variableNames,
+  View,
+} from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
 import { type StepTools, warningWithFix } from "./context.ts";
 import { badInput, StepFailed } from "./errors.ts";
@@ -41,18 +49,31 @@ export function reportLosses({ simulation, noise }: SampleSet, warn: StepTools["
   );
 }
 
-/** The positions of an input's variables among the model's. Refuses one that was made from another model. */
+/** An input's coordinates, as a view of the model. Refuses one that was made from another model. */
 export function requireSubsystem(
   model: Model,
   port: string,
-  made: { readonly variables: readonly string[]; readonly noise?: number },
-): number[] {
+  made: Coordinates & { readonly noise?: number },
+): View {
   const names = variableNames(model);
-  const stray = made.variables.find((name) => !names.includes(name));
+  const stray = made.variables.find(
+    (name) => !names.includes(name) && !made.derived?.some((each) => each.name === name),
+  );
   if (stray !== undefined)
     throw badInput(`"${port}" names "${stray}", which is no variable of the model.${suggest(stray, names)}`);
   if (new Set(made.variables).size < made.variables.length)
     throw badInput(`"${port}" names a variable twice.`);
   requireSameSystem(model, port, { ...made, variables: names });
-  return made.variables.map((name) => names.indexOf(name));
+  return new View(model, made);
+}
+
+/** Refuses a model whose steady state has no density, and so no landscape. */
+export function requireSpreadingNoise(model: Model, file?: string): void {
+  const names = unreachedByNoise(equationsOf(model));
+  if (names.length === 0) return;
+  const what = names.length > 1 ? `some combination of ${names.join(", ")}` : names[0];
+  throw badInput(
+    `The noise is singular, and never spreads to ${what}, so the steady state has no density. Give ${names.at(-1)} noise of its own, or hold it with --freeze.`,
+    { file },
+  );
 }

@@ -1,10 +1,12 @@
+import type { Model } from "@eprnet/dynamics";
 import * as Context from "effect/Context";
-import type * as Effect from "effect/Effect";
+import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import type * as Schema from "effect/Schema";
 import type { ArtifactKind } from "./artifact.ts";
 import type { Cell, StepContext } from "./context.ts";
-import type { StageError } from "./errors.ts";
+import { BadInput, type StageError } from "./errors.ts";
+import { Rescaling } from "./rescale.ts";
 
 export interface InputPort<Value = unknown, Optional extends boolean = boolean> {
   readonly kind: ArtifactKind<Value>;
@@ -118,6 +120,8 @@ export interface StageDefinition<
   readonly threads?: "none" | "one" | "many";
   /** Whether it reads `upstream`, which then counts in its cache key. */
   readonly readsUpstream?: boolean;
+  /** Whether `run` takes and gives ln x in place of each logarithmic x of its input "model". */
+  readonly inLogarithms?: boolean;
   /**
    * Runs while the workflow is validated: checks what the schema cannot, and reads the user's files. It
    * throws BadParameter or BadInput. Its result is plain JSON that goes into the cache key and to `run`.
@@ -175,5 +179,20 @@ export function defineStage<
   const service = Context.Service<StageService<Parameters, Inputs, Outputs, Prepared>>(
     `eprnet/stage/${definition.name}`,
   );
-  return { ...definition, service, layer: Layer.succeed(service, { run: definition.run }) };
+  const rescaled: typeof definition.run = (request) =>
+    Effect.gen(function* () {
+      const { model } = request.inputs as unknown as { readonly model: Model };
+      const inputs = yield* Effect.try({
+        try: () =>
+          new Rescaling(model, "into").ports(request.inputs, (port) => definition.inputs[port].kind.name),
+        catch: (error) => {
+          if (error instanceof BadInput) return error;
+          throw error;
+        },
+      });
+      const outputs = yield* definition.run({ ...request, inputs });
+      return new Rescaling(model, "back").ports(outputs, (port) => definition.outputs[port].name);
+    });
+  const run = definition.inLogarithms ? rescaled : definition.run;
+  return { ...definition, run, service, layer: Layer.succeed(service, { run }) };
 }

@@ -1,4 +1,4 @@
-import { type Interval, type Variable, wallsOf } from "@eprnet/dynamics";
+import { endsOf, type Interval, type Variable } from "@eprnet/dynamics";
 import { concatenate, gridPoints, quantile, range, takeRows } from "@eprnet/kernels";
 import type { Heights } from "./heights.ts";
 import { boundingBox } from "./minimum.ts";
@@ -51,7 +51,7 @@ export function boxBelow({ variables, heights, noise, ceiling, landmarks }: BoxR
     const previous = box;
     const next = variables.map((variable, axis) => {
       const [cell, step] = [widthOf(previous[axis]) / (side - 1), widthOf(previous[axis]) / 4];
-      const [[low, high], [floor, roof]] = [limits[axis], wallsOf(variable)];
+      const [[low, high], [floor, roof]] = [limits[axis], endsOf(variable)];
       const [down, up] = [populated[axis][0] < low + cell / 2, populated[axis][1] > high - cell / 2];
       const limit: Interval = [
         down ? Math.max(floor, low - step) : low,
@@ -61,7 +61,9 @@ export function boxBelow({ variables, heights, noise, ceiling, landmarks }: BoxR
         down ? limit[0] : Math.max(low, found[axis][0] - cell),
         up ? limit[1] : Math.min(high, found[axis][1] + cell),
       ];
-      return { limit, frame };
+      return variable.walls === "periodic"
+        ? { limit: variable.range, frame: variable.range }
+        : { limit, frame };
     });
     limits = next.map(({ limit }) => limit);
     box = next.map(({ frame }) => frame);

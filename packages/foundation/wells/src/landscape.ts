@@ -1,5 +1,4 @@
-import { type Interval, type Model, Space } from "@eprnet/dynamics";
-import { takeColumns } from "@eprnet/kernels";
+import { type Interval, type Model, Space, View } from "@eprnet/dynamics";
 import { compilePotential, type Potential, type PotentialFunction } from "@eprnet/potentials";
 import { boxBelow } from "./box.ts";
 import { type Heights, heightsOf } from "./heights.ts";
@@ -10,8 +9,7 @@ const SEARCHED_HEIGHT = 30;
 /** A full or reduced potential, ready to be explored. */
 export interface Landscape {
   readonly potential: Potential;
-  /** Where its variables stand among the model's. */
-  readonly axes: readonly number[];
+  readonly view: View;
   readonly space: Space;
   /** The samples in the coordinates of `space`. */
   readonly samples: Float64Array;
@@ -22,21 +20,17 @@ export interface Landscape {
   readonly box?: readonly Interval[];
 }
 
-export function landscapeOf(
-  model: Model,
-  potential: Potential,
-  axes: readonly number[],
-  allSamples: Float64Array,
-): Landscape {
-  const variables = axes.map((axis) => model.variables[axis]);
-  const landmarks = takeColumns(allSamples, model.variables.length, axes);
+export function landscapeOf(model: Model, potential: Potential, allSamples: Float64Array): Landscape {
+  const view = new View(model, potential);
+  const { variables } = view;
+  const landmarks = view.project(allSamples);
   const space = Space.standardising(variables, landmarks);
   const evaluate = compilePotential(potential);
   const heights = heightsOf(potential, evaluate);
   const { noise } = potential;
   const box =
-    axes.length <= 2
+    variables.length <= 2
       ? boxBelow({ variables, heights, noise, ceiling: SEARCHED_HEIGHT * noise, landmarks })
       : undefined;
-  return { potential, axes, space, samples: space.fromModel(landmarks), evaluate, heights, box };
+  return { potential, view, space, samples: space.fromModel(landmarks), evaluate, heights, box };
 }

@@ -1,4 +1,4 @@
-import { type Interval, type Variable, wallsOf } from "@eprnet/dynamics";
+import { endsOf, type Interval, type Variable } from "@eprnet/dynamics";
 import { columnMoments, quantile, range, takeColumns, takeRows } from "@eprnet/kernels";
 import { compilePotential, covered, type Potential } from "@eprnet/potentials";
 import { descend } from "./descend.ts";
@@ -6,7 +6,7 @@ import { descend } from "./descend.ts";
 const STARTS = 32;
 const ITERATIONS = 200;
 
-/** The box around some points, a little widened, but never beyond a wall. */
+/** The box around some points, a little widened, but never beyond a wall or one turn. */
 export function boundingBox(
   points: Float64Array,
   variables: readonly Variable[],
@@ -15,7 +15,7 @@ export function boundingBox(
   return variables.map((variable, axis) => {
     const column = takeColumns(points, variables.length, [axis]);
     const [low, high] = [quantile(column, 0), quantile(column, 1)];
-    const [floor, ceiling] = wallsOf(variable);
+    const [floor, ceiling] = endsOf(variable);
     return [Math.max(floor, low - margin * (high - low)), Math.min(ceiling, high + margin * (high - low))];
   });
 }

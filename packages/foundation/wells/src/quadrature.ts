@@ -9,7 +9,7 @@ const COUNTED_HEIGHT = 25;
  * variables. `label` gives the basins of points of the model, or −1. Undefined when no affordable grid resolves the wells.
  */
 export function integrateBasins(
-  { space, box, heights, potential: { noise }, axes }: Landscape,
+  { space, box, heights, potential: { noise }, view: { axes } }: Landscape,
   label: (points: Float64Array) => Int32Array,
 ): number[] | undefined {
   const { size } = space;

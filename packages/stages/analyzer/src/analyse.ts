@@ -6,9 +6,11 @@ import {
   type SampleSet,
   Space,
   variableNames,
+  View,
   type WeightedSamples,
 } from "@eprnet/dynamics";
-import { closing, Random, range, takeColumns, takeRows } from "@eprnet/kernels";
+import { closing, Random, range, takeRows } from "@eprnet/kernels";
+import { noiseShapeOf } from "@eprnet/paths";
 import { compileForce, coverageOf, covered, type Potential, type ProjectedForce } from "@eprnet/potentials";
 import { type Score, type StepTools, warningWithFix } from "@eprnet/stage";
 import type { Analysis } from "@eprnet/stage/kinds/analysis";
@@ -16,13 +18,13 @@ import { type Landscape, landscapeOf } from "@eprnet/wells";
 import { withBarrierErrors } from "./barrier-errors.ts";
 import { attractorName, describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
 import { fluxOf } from "./flux.ts";
-import { noiseShapeOf } from "./noise-shape.ts";
 import { bestOf, describeWeight, disagreement } from "./probabilities.ts";
 import { rankedStates } from "./ranking.ts";
 import { limitSetsOf } from "./reduced-force.ts";
 import { connectionsOf } from "./saddles.ts";
 import { describeTopography } from "./topography.ts";
 import { Simulator } from "./simulator.ts";
+import { describeSingleWell } from "./single-well.ts";
 import { attempt, type Study } from "./study.ts";
 import { type TransitionLimits, transitionsOf, withRoutes } from "./transitions.ts";
 
@@ -54,20 +56,15 @@ function forceLimitSets(
   { samples }: Study,
 ): ReturnType<typeof limitSetsOf> | undefined {
   if (!force) return undefined;
-  const axes = force.variables.map((name) => variableNames(model).indexOf(name));
-  const points = takeColumns(samples.points, model.variables.length, axes);
+  const { variables, project } = new View(model, force);
+  const points = project(samples.points);
   // The force is a mean over samples, so it holds only near them, wherever the potential does.
   const domain = {
     ...(reduced ?? potential),
     variables: force.variables,
-    coverage: coverageOf(points, axes.length),
+    coverage: coverageOf(points, variables.length),
   };
-  return limitSetsOf(
-    compileForce(force),
-    axes.map((axis) => model.variables[axis]),
-    points,
-    (point) => covered(domain, point)[0] === 1,
-  );
+  return limitSetsOf(compileForce(force), variables, points, (point) => covered(domain, point)[0] === 1);
 }
 
 function findAll(
@@ -81,16 +78,9 @@ function findAll(
   const { space } = field;
   const prepared = (potential: Potential | undefined): Landscape | undefined =>
     potential &&
-    attempt("the extent of the landscape", warn, () =>
-      landscapeOf(
-        model,
-        potential,
-        potential.variables.map((name) => space.names.indexOf(name)),
-        samples.points,
-      ),
-    );
+    attempt("the extent of the landscape", warn, () => landscapeOf(model, potential, samples.points));
   const [main, beside] = [prepared(subject.potential), prepared(subject.reduced)];
-  const full = main?.axes.length === space.size ? main : undefined;
+  const full = main?.view.isFull ? main : undefined;
 
   progress(0.05, "attractors");
   const found = attempt("the attractors", warn, () => rankedStates(study, full));
@@ -128,6 +118,10 @@ function findAll(
     forceLimitSets(subject, study),
   );
 
+  const lone = attractors.length === 1 ? attractors[0].fixed : undefined;
+  const singleWell =
+    lone && attempt("the shape of the well", warn, () => describeSingleWell(field, lone, samples.points));
+
   return {
     variables: space.names,
     noise: model.noise,
@@ -143,6 +137,7 @@ function findAll(
       reducedLandscape: reducedShape?.topography,
       limitSets: projected?.limitSets,
       entropyProductionShares: current?.shares,
+      singleWell,
     },
     curves: [
       ...orbitsOf(space, attractors),

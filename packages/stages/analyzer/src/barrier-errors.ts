@@ -19,7 +19,7 @@ type ErrorOf = (barrier: Barrier) => number | undefined;
 function localPart(
   { coefficients, random }: Study,
   { variables, noise }: Model,
-  { potential, space, samples }: Landscape,
+  { potential, space, samples, view }: Landscape,
   landmarks: readonly Landmark[],
   score: Score | undefined,
 ): ErrorOf {
@@ -28,7 +28,7 @@ function localPart(
     return ({ heightOverNoise }) => gridSettings(representation).estimatedError * heightOverNoise;
   const points = landmarks.map(({ position }) => space.names.map((name) => position[name]));
   const placeOf = (name: string): number => landmarks.findIndex((landmark) => landmark.name === name);
-  if (space.size < variables.length) {
+  if (!view.isFull) {
     return ({ from, pass }) => {
       const [low, high] = [from, pass].map(
         (name) => score?.localErrors && localErrorAt(score.localErrors, points[placeOf(name)]),

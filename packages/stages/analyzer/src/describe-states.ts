@@ -1,6 +1,6 @@
 import type { FixedPoint, LimitSet } from "@eprnet/attractors";
 import type { Space } from "@eprnet/dynamics";
-import { leastBy, rowOf, takeColumns } from "@eprnet/kernels";
+import { leastBy, rowOf } from "@eprnet/kernels";
 import type { Attractor, Curve, Position, Saddle } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "@eprnet/wells";
 
@@ -13,7 +13,7 @@ function lowestOf(
   landscape: Landscape | undefined,
   points: Float64Array,
 ): { position: Position; potential: number | null } {
-  const heights = landscape?.heights(takeColumns(space.toModel(points), space.size, landscape.axes)) ?? [NaN];
+  const heights = landscape?.heights(landscape.view.project(space.toModel(points))) ?? [NaN];
   const row = leastBy([...heights.keys()], (at) => heights[at]);
   return {
     position: space.position(rowOf(points, space.size, row)),

@@ -1,4 +1,4 @@
-import type { Route } from "./paths/routes.ts";
+import { inducedGain, type Route } from "@eprnet/paths";
 import type { RankedStates } from "./ranking.ts";
 import { connectionsOf } from "./saddles.ts";
 import type { Study } from "./study.ts";
@@ -25,8 +25,9 @@ export function climbsOf(
   const connections = connectionsOf(field.space, states, unstable);
   const pairs = connections.filter((pair) => pair.length === 2);
   const count = wanted && 2 * pairs.length * field.space.size ** 3 <= WORK ? attractors.length : reported;
+  // A straight climb could go the wrong way round an angle.
   const escapes = unstable.flatMap((saddle, at) =>
-    connections[at].length === 2 && connections[at][1] < count
+    !field.turns && connections[at].length === 2 && connections[at][1] < count
       ? [connections[at], connections[at].toReversed()].flatMap(([from, to]) => {
           const { fixed } = attractors[from];
           const escape =
@@ -40,7 +41,7 @@ export function climbsOf(
 
 /** Adds a rough rate for each direct route that is cheaper than every climb, and so leaves by another way. */
 export function withRoughEscapes(
-  { field, simulator }: Study,
+  { field, shape, simulator }: Study,
   { attractors, labels }: RankedStates,
   { escapes, pairs }: Escapes,
   routes: readonly Route[],
@@ -51,8 +52,10 @@ export function withRoughEscapes(
       (climb) => climb.from === from && climb.to === to && climb.action < 1.02 * action,
     );
     if (known || route.via.length > 0) return [];
+    const escape = roughEscape(route, attractors[route.from], field.rate, simulator.model.noise);
     return {
-      ...roughEscape(route, attractors[route.from], field.rate, simulator.model.noise),
+      ...escape,
+      logRate: escape.logRate + inducedGain(field, shape, route.points),
       from,
       to,
       action,

@@ -6,7 +6,7 @@ import type { Landscape } from "@eprnet/wells";
 const POINTS = 2000;
 
 /** ∇U of a full potential, whose variables may stand in another order than the model's. */
-function slopesOf({ evaluate, axes }: Landscape, points: Float64Array): Float64Array {
+function slopesOf({ evaluate, view: { axes } }: Landscape, points: Float64Array): Float64Array {
   const { gradient } = evaluate(takeColumns(points, axes.length, axes));
   return takeColumns(
     gradient,
@@ -46,6 +46,11 @@ export function fluxOf(
   const [points, slopes] = [thinned, gradient].map((rows) => takeRows(rows, size, known));
   const values = coefficients.at(points, full.potential.noise);
   const velocity = along(values.force, 1, metricGradient(slopes, size, values.metric));
+
+  if (coefficients.singular)
+    return {
+      flux: { variables, points, velocity, localEntropyProduction: new Float64Array(known.length).fill(NaN) },
+    };
 
   const sums = variables.map(() => 0);
   whiten(velocity, size, values.metric).forEach((component, at) => (sums[at % size] += component ** 2));

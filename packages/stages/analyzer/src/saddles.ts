@@ -9,6 +9,7 @@ import {
   neighboursOf,
   resample,
   thinRows,
+  turnedTo,
 } from "@eprnet/kernels";
 import type { RankedStates } from "./ranking.ts";
 
@@ -23,7 +24,11 @@ export function fixedPointsBetween(
 ): FixedPoint[] {
   const { size } = field.space;
   const ends = (a: number, b: number): [Float64Array, Float64Array] =>
-    closestPair(thinRows(attractors[a].points, size, 64), thinRows(attractors[b].points, size, 64), size);
+    closestPair(
+      thinRows(attractors[a].points, size, 64),
+      thinRows(turnedTo(attractors[b].points, attractors[a].points, field.turns), size, 64),
+      size,
+    );
   const joined = attractors.slice(0, MOST_JOINED);
   const gaps = joined.map((_, a) => joined.map((__, b) => distance(...ends(a, b))));
   const pairs = neighboursOf(gaps).flatMap((others, a) => others.filter((b) => b > a).map((b) => ends(a, b)));
@@ -43,7 +48,7 @@ export function connectionsOf(
 ): number[][] {
   const simple = saddles.filter(({ index }) => index === 1);
   const sides = simple.flatMap(({ point, direction }) => {
-    const gaps = attractors.map(({ points }) => distance(points, point));
+    const gaps = attractors.map(({ points }) => distance(points, point, space.turns));
     const step = 0.02 * (leastBy(gaps, (gap) => gap) ?? 1);
     return [along(point, step, direction), along(point, -step, direction)];
   });

@@ -56,6 +56,7 @@ export const analyzer = defineStage({
     ),
   },
   outputs: { analysis: analysisKind },
+  inLogarithms: true,
   run: ({ parameters, inputs }) =>
     compute(async (tools) => {
       const { model, samples, potential, reduced, force, weighted } = inputs;

@@ -1,8 +1,8 @@
 import type { VectorField } from "@eprnet/attractors";
 import type { Field, SampleSet, WeightedSamples } from "@eprnet/dynamics";
 import type { Random } from "@eprnet/kernels";
+import type { NoiseShape } from "@eprnet/paths";
 import { messageOf, type Score, type StepTools } from "@eprnet/stage";
-import type { NoiseShape } from "./noise-shape.ts";
 import type { Simulator } from "./simulator.ts";
 
 /** What the parts of an analysis share. */

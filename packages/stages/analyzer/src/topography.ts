@@ -1,4 +1,4 @@
-import { concatenate, distance, leastBy, takeColumns, thinRows } from "@eprnet/kernels";
+import { concatenate, distance, leastBy, thinRows } from "@eprnet/kernels";
 import { warningWithFix } from "@eprnet/stage";
 import type { Curve, Position, Topography } from "@eprnet/stage/kinds/analysis";
 import { type Landscape, topographyOf } from "@eprnet/wells";
@@ -16,21 +16,21 @@ export function describeTopography(
   states: RankedStates | undefined,
   prefix: string,
 ): { topography: Topography; curves: Curve[] } {
-  const { size, names } = landscape.space;
+  const { size, names, turns } = landscape.space;
   const shadows = (states?.attractors ?? []).map(({ points }) =>
-    landscape.space.fromModel(takeColumns(space.toModel(points), space.size, landscape.axes)),
+    landscape.space.fromModel(landscape.view.project(space.toModel(points))),
   );
   const seeds = concatenate(shadows.slice(0, 32).map((shadow) => thinRows(shadow, size, 4)));
   const { topography, curves } = topographyOf(landscape, seeds, prefix);
 
   const positions = topography.minima.map(({ position }) => position);
   const owners =
-    states && size === space.size
+    states && landscape.view.isFull
       ? states.basinsOf(coordinates(space.names, positions))
       : positions.map((position) => {
           const point = landscape.space.fromModel(coordinates(names, [position]));
-          const owner = leastBy([...shadows.keys()], (at) => distance(shadows[at], point));
-          return shadows.length > 0 && distance(shadows[owner], point) < 1 ? owner : -1;
+          const owner = leastBy([...shadows.keys()], (at) => distance(shadows[at], point, turns));
+          return shadows.length > 0 && distance(shadows[owner], point, turns) < 1 ? owner : -1;
         });
   const minima = topography.minima.map((minimum, at) => ({
     ...minimum,

@@ -1,11 +1,11 @@
 import { type FixedPoint, logPassageTime } from "@eprnet/attractors";
+import { findRoutes, orderOf, type Route } from "@eprnet/paths";
 import type { Curve, Transition } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "@eprnet/wells";
 import { attractorName, saddleName } from "./describe-states.ts";
 import { climbsOf, type Escapes, isWhole, withRoughEscapes } from "./escapes.ts";
 import { warningWithFix } from "@eprnet/stage";
 import { reversedDrift } from "./flux.ts";
-import { findRoutes, orderOf, type Route } from "./paths/routes.ts";
 import { bestOf, fromActions, fromSamples } from "./probabilities.ts";
 import { ranked, type RankedStates } from "./ranking.ts";
 import { connectionsOf } from "./saddles.ts";
@@ -37,6 +37,17 @@ function withActions(states: RankedStates, found: Escapes): RankedStates {
   return { ...states, weighings: weighing ? [...others, weighing] : others };
 }
 
+/** Every transition, for its passage time alone. */
+const pathlessRoutes = (count: number): Route[] =>
+  Array.from({ length: count * count }, (_, at) => ({
+    from: Math.floor(at / count),
+    to: at % count,
+    via: [],
+    points: new Float64Array(),
+    action: NaN,
+    converged: false,
+  })).filter(({ from, to }) => from !== to);
+
 /** The most probable paths between the most probable attractors, and the states ranked again with what the actions say. */
 export function withRoutes(
   study: Study,
@@ -57,6 +68,8 @@ export function withRoutes(
       ),
     );
   }
+  if (shape.singular)
+    return { states: given, routes: pathlessRoutes(Math.min(length, maxAttractors)), escapes: [] };
   // The rates between all of many attractors are costly, and are wanted only for want of a surer route.
   const best = bestOf(given.weighings);
   const climbs = climbsOf(
@@ -125,6 +138,17 @@ export function transitionsOf(
       asymptoticTimes(escapes, labels, routes),
     ),
   );
+  if (shape.singular) {
+    const timed = routes.map(({ from, to }, at): Transition => ({
+      from: attractorName(from),
+      to: attractorName(to),
+      converged: false,
+      via: [],
+      order: [],
+      passageTime: times?.[at],
+    }));
+    return { transitions: timed, saddles, curves: [] };
+  }
   const transitions = routes.map(({ from, to, action, converged, saddle, via, points }, at): Transition => ({
     from: attractorName(from),
     to: attractorName(to),

@@ -1,4 +1,4 @@
-import { defaulted, optional, Positive, required } from "@eprnet/stage";
+import { Count, defaulted, NonNegative, optional, Positive, required } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 
 const Values = Schema.Record(Schema.String, Schema.Finite);
@@ -12,10 +12,24 @@ export const Choice = Schema.Struct({
   parameters: defaulted(Values, {}, "New values for the model's parameters."),
   freeze: optional(Values, "Variables to hold fixed, with their values."),
   initial: optional(Values, "New starting values, which also set any conserved totals."),
-  ignoreEvents: optional(
-    Schema.Boolean,
-    "Drop the events of an SBML or XPPAUT file, which are otherwise refused.",
+  ignoreEvents: optional(Schema.Boolean, "Drop the events of an SBML or XPPAUT file."),
+  atTime: optional(
+    NonNegative,
+    "Hold the inputs as they are at this time; when absent, as they are after their last change.",
   ),
+  log: optional(
+    Schema.Union([Schema.Literals(["all", "none"]), Schema.Array(Schema.String)]),
+    "The variables to take in their logarithms. When absent: those that the file marks, or for an import with no noise given, the concentrations that span decades.",
+  ),
+  kinetics: optional(
+    Schema.Literals(["additive", "multiplied"]),
+    "The rate law of a network file; additive when absent, unless it has sRACIPE's edge types.",
+  ),
+  racipe: optional(
+    Schema.String,
+    "RACIPE's NAME_parameters.dat, which gives multiplied rates their parameters.",
+  ),
+  racipeModel: optional(Count, "The number of the model in that file; the first when absent."),
   volume: optional(Positive, "The system size Ω, which gives SBML reactions their chemical Langevin noise."),
 });
 

@@ -6,12 +6,13 @@ import { type Draft, draftEquations, namesOf, quoted, spelling } from "@eprnet/i
 
 /**
  * Checks the names of outputs, and returns a function that works them out from rows of states. By default they
- * are the variables, with a concentration as [S] wherever that differs from the amount S.
+ * are the first `shown` variables, with a concentration as [S] wherever that differs from the amount S.
  */
 export function outputColumns(
   draft: Draft,
   wanted: readonly string[] | undefined,
-): (states: Float64Array, rows: number) => NamedColumn[] {
+  shown: number,
+): (states: Float64Array) => NamedColumn[] {
   const { variables, resolve } = draftEquations(draft);
   const leftOut = new Map(Object.entries(draft.leftOut ?? {}));
   const formulas = new Map([
@@ -30,16 +31,9 @@ export function outputColumns(
 
   const names =
     wanted ??
-    variables.map((name) =>
-      formulas.has(`[${name}]`) && formulaOf(name).op !== "symbol" ? `[${name}]` : name,
-    );
+    variables
+      .slice(0, shown)
+      .map((name) => (formulas.has(`[${name}]`) && formulaOf(name).op !== "symbol" ? `[${name}]` : name));
   const outputs = names.map(formulaOf);
-  return (states, rows) =>
-    pointColumns(
-      names,
-      // A kernel counts its rows by their inputs, so a model with no variable gets a blank one.
-      variables.length > 0
-        ? compileFormulas(outputs, variables)(states)
-        : compileFormulas(outputs, [""])(new Float64Array(rows)),
-    );
+  return (states) => pointColumns(names, compileFormulas(outputs, variables)(states));
 }

@@ -1,27 +1,36 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
-import { withSearch } from "@eprnet/attractors";
-import type { Model } from "@eprnet/dynamics";
+import { searchOf, withSearch } from "@eprnet/attractors";
+import { inLogarithms, type Model } from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
 import {
   applyChanges,
   type Draft,
   modelOf,
+  racipeParameters,
   readLimited,
   readModelFile,
   readSource,
   type Source,
 } from "@eprnet/importers";
-import { badInput, BadParameter, type Warning } from "@eprnet/stage";
+import { BadInput, badInput, BadParameter, type Warning } from "@eprnet/stage";
 import builtIn from "embed:texts:./models";
 import type { ModelChoice } from "./choice.ts";
-import { complete } from "./complete/complete.ts";
+import { complete, countAttractors } from "./complete/complete.ts";
+import { holdProtocol } from "./protocol/hold.ts";
 
 export const builtInNames = (): string[] => [...builtIn.keys()];
 
 /** Reads a model and applies the user's changes to it, which is quick. Throws BadParameter or BadInput. */
 export function readDraft(choice: ModelChoice, directory = "."): Draft {
-  const { model: name, noise, volume } = choice;
+  const { model: name, noise, volume, ignoreEvents, racipe, racipeModel } = choice;
+  const kinetics = choice.kinetics ?? (racipe === undefined ? undefined : "multiplied");
+  const beside = (path: string): string => (isAbsolute(path) ? path : join(directory, path));
+  if (racipe === undefined ? racipeModel !== undefined : kinetics === "additive")
+    throw new BadParameter({
+      path: [racipe === undefined ? "racipeModel" : "kinetics"],
+      message: "RACIPE's parameters need their file, and multiplied rates.",
+    });
   if (noise !== undefined && volume !== undefined)
     throw new BadParameter({
       path: ["volume"],
@@ -33,12 +42,19 @@ export function readDraft(choice: ModelChoice, directory = "."): Draft {
       const message = "Chemical Langevin noise needs reactions, as in an SBML file, and this model has none.";
       throw new BadParameter({ path: ["volume"], message });
     }
-    return applyChanges(source, choice);
+    if (kinetics && source.draft.kinetics === undefined)
+      throw new BadParameter({
+        path: [racipe === undefined ? "kinetics" : "racipe"],
+        message: "Only a network file has a rate law to choose. This model has its own equations.",
+      });
+    const published =
+      racipe === undefined ? {} : racipeParameters(beside(racipe), racipeModel, source.genes!);
+    return applyChanges(source, { ...choice, parameters: { ...published, ...choice.parameters } });
   }
 
   const text = builtIn.get(name);
   if (text !== undefined) return change(readModelFile(`${name}.yaml`, text, name));
-  const file = isAbsolute(name) ? name : join(directory, name);
+  const file = beside(name);
   if (!existsSync(file)) {
     const hint = /[./\\]/.test(name) ? "" : suggest(name, builtIn.keys());
     throw new BadParameter({
@@ -46,7 +62,7 @@ export function readDraft(choice: ModelChoice, directory = "."): Draft {
       message: `"${name}" is not a built-in model, and there is no file ${file}.${hint}`,
     });
   }
-  return readLimited(file, (bytes) => change(readSource(file, bytes)));
+  return readLimited(file, (bytes) => change(readSource(file, bytes, { ignoreEvents, kinetics })));
 }
 
 export interface Imported {
@@ -54,11 +70,42 @@ export interface Imported {
   readonly warnings: readonly Warning[];
 }
 
+/** A network whose additive rates are only the default, with the multiplied ones. */
+export function rivalOf(draft: Draft, choice: ModelChoice, directory = "."): Draft | undefined {
+  // The user's values mean something else under another law.
+  const isDefault =
+    draft.kinetics === "additive" && !choice.kinetics && Object.keys(choice.parameters ?? {}).length === 0;
+  return isDefault ? readDraft({ ...choice, kinetics: "multiplied" }, directory) : undefined;
+}
+
+function kineticsWarning(rival: Draft, { model }: ModelChoice): Warning[] {
+  try {
+    const count = countAttractors(rival, { model });
+    const message = `With the default additive rates this network has a single well, but with RACIPE's multiplied rates it has ${count} attractors. To see those, give --kinetics multiplied.`;
+    return count > 1 ? [{ code: "kinetics", message }] : [];
+  } catch (error) {
+    if (error instanceof BadInput) return [];
+    throw error;
+  }
+}
+
 /** Finds whatever a draft lacks, which for an imported model means exploring its dynamics. */
-export function finishDraft(draft: Draft, choice: ModelChoice): Imported {
-  const { draft: finished, search } = complete(draft, choice, "landscape");
-  const model = modelOf(finished);
-  return { model: search ? withSearch(model, search) : model, warnings: finished.warnings ?? [] };
+export function finishDraft(draft: Draft, choice: ModelChoice, rival?: Draft): Imported {
+  const held = holdProtocol(draft, choice.model, choice.atTime).draft;
+  const { draft: finished, search } = complete(held, choice, "landscape");
+  const isSingleWell = search?.sets.length === 1 && search.sets[0].kind === "point";
+  const first = rival && isSingleWell ? kineticsWarning(rival, choice) : [];
+  const notes = finished.notes && [...first.map(({ message }) => message), ...finished.notes];
+  const model = modelOf({ ...finished, notes });
+  return {
+    model: search ? searched(model, search) : model,
+    warnings: [...first, ...(finished.warnings ?? [])],
+  };
+}
+
+/** A model with its attractors on record. They are in the coordinates that stages work in. */
+export function searched(model: Model, search = searchOf(inLogarithms(model))): Model {
+  return { ...model, attractorSearch: withSearch(inLogarithms(model), search).attractorSearch };
 }
 
 /** Runs work outside a workflow, where a wrong parameter has no line to point at and is simply bad input. */
@@ -72,7 +119,10 @@ export function standingAlone<Result>(work: () => Result): Result {
 
 /** The model that the stage would give, with its warnings. Throws BadInput. */
 export const importModel = (choice: ModelChoice, directory = "."): Imported =>
-  standingAlone(() => finishDraft(readDraft(choice, directory), choice));
+  standingAlone(() => {
+    const draft = readDraft(choice, directory);
+    return finishDraft(draft, choice, rivalOf(draft, choice, directory));
+  });
 
 export const loadModel = (choice: ModelChoice, directory = "."): Model =>
   importModel(choice, directory).model;

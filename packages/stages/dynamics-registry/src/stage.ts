@@ -1,7 +1,6 @@
-import { searchOf, withSearch } from "@eprnet/attractors";
 import { compute, defineStage, modelKind } from "@eprnet/stage";
 import { Choice } from "./choice.ts";
-import { finishDraft, readDraft } from "./load.ts";
+import { finishDraft, readDraft, rivalOf, searched } from "./load.ts";
 
 export const dynamicsRegistry = defineStage({
   name: "dynamics-registry",
@@ -10,13 +9,16 @@ export const dynamicsRegistry = defineStage({
   parameters: Choice,
   inputs: {},
   outputs: { model: modelKind },
-  prepare: (choice, { directory }) => readDraft(choice, directory),
-  estimate: ({ prepared }) => ({ dimension: prepared.variables.length }),
+  prepare(choice, { directory }) {
+    const draft = readDraft(choice, directory);
+    return { draft, rival: rivalOf(draft, choice, directory) };
+  },
+  estimate: ({ prepared }) => ({ dimension: prepared.draft.variables.length }),
   run: ({ parameters, prepared }) =>
     compute(({ warn }) => {
-      const { model, warnings } = finishDraft(prepared, parameters);
+      const { model, warnings } = finishDraft(prepared.draft, parameters, prepared.rival);
       warnings.forEach((warning) => warn(warning));
       // Later stages take the attractors from the model, so that a run searches for them once.
-      return { model: model.attractorSearch ? model : withSearch(model, searchOf(model)) };
+      return { model: model.attractorSearch ? model : searched(model) };
     }),
 });

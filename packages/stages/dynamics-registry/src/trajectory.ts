@@ -6,9 +6,12 @@ import type { NamedColumn } from "@eprnet/tables";
 import type { ModelChoice } from "./choice.ts";
 import { outputColumns } from "./columns.ts";
 import { complete } from "./complete/complete.ts";
-import { type Draft, draftEquations, listed, modelOf, noted, warned } from "@eprnet/importers";
+import { type Draft, listed, modelOf, noted, warned } from "@eprnet/importers";
 import { readDraft, standingAlone } from "./load.ts";
-import { odeSystem, sizesOf } from "./ode-system.ts";
+import { odeSystem } from "./ode-system.ts";
+import { holdProtocol } from "./protocol/hold.ts";
+import { solveProtocol } from "./protocol/solve.ts";
+import { timedSystem } from "./protocol/system.ts";
 
 export interface TrajectoryRequest {
   /** A noise of 0 solves the ODE. */
@@ -27,29 +30,6 @@ export interface Trajectory {
 }
 
 const MOST_NOISY_STEPS = 1e9;
-
-const failedAt = (time: number, cause: string): StepFailed =>
-  new StepFailed({ message: `The solution ends at time ${Number(time.toPrecision(6))}: ${cause}` });
-
-function solved(draft: Draft, start: Float64Array, times: Float64Array): Float64Array {
-  if (start.length === 0) return start;
-  const problem = { ...odeSystem(draftEquations(draft)), start, times, relativeTolerance: 1e-10 };
-  const absoluteTolerance = sizesOf(start).map((size) => 1e-13 * Math.min(1, size));
-  let solution = solveOde({ ...problem, absoluteTolerance, maxSteps: 5e6 });
-  // A variable that sits at zero when the drift jumps cannot cross the jump to so fine a tolerance.
-  if (solution.status === "stalled")
-    solution = solveOde({ ...problem, absoluteTolerance: 1e-10, maxSteps: 5e6 });
-  if (solution.status === "finished") return solution.states;
-  const state = listed(
-    draft.variables.map(({ name }, axis) => `${name} = ${Number(solution.state[axis].toPrecision(4))}`),
-  );
-  throw failedAt(
-    solution.time,
-    solution.status === "stalled"
-      ? `it blows up, or the rates are not defined, at ${state}.`
-      : "it took five million steps. Ask for a shorter time, or smooth any jump in the rates.",
-  );
-}
 
 function sampled(model: Model, start: Float64Array, times: Float64Array, seed: number): Float64Array {
   const outside = model.variables.find(
@@ -104,6 +84,16 @@ function sampled(model: Model, start: Float64Array, times: Float64Array, seed: n
   return states;
 }
 
+/** A trajectory may start at 0, so it runs in the model's own units, where a wall keeps a logarithmic variable positive. */
+const withFloors = (model: Model): Model => ({
+  ...model,
+  variables: model.variables.map((variable) => {
+    const { scale, range, walls } = variable;
+    if (scale !== "log" || walls === "both" || walls === "lower") return variable;
+    return { ...variable, range: [0, range[1]], walls: walls === "upper" ? "both" : "lower" };
+  }),
+});
+
 function withStart(draft: Draft): Draft {
   const unset = draft.variables.filter(({ initial }) => initial === undefined).map(({ name }) => name);
   if (unset.length === 0) return draft;
@@ -121,11 +111,20 @@ function withStart(draft: Draft): Draft {
 export function trajectory({ choice, times, columns, seed = 0 }: TrajectoryRequest): Trajectory {
   const quiet = choice.noise === 0;
   const read = standingAlone(() => readDraft(choice));
-  let draft = withStart(quiet ? read : complete(read, choice, "trajectory").draft);
-  const outputs = outputColumns(draft, columns);
+  const held =
+    quiet && choice.atTime === undefined ? undefined : holdProtocol(read, choice.model, choice.atTime);
+  if (held?.changes && choice.atTime === undefined)
+    throw badInput(
+      "With noise, a protocol is not run. Give --noise 0 to run it, or --at-time T to hold the inputs as they are at T.",
+      { file: choice.model },
+    );
+  const begun = withStart(quiet ? (held?.draft ?? read) : complete(held!.draft, choice, "trajectory").draft);
+  const system = quiet ? timedSystem(begun) : undefined;
+  let draft = system?.draft ?? begun;
+  const outputs = outputColumns(draft, columns, begun.variables.length);
   const start = Float64Array.from(draft.variables, ({ initial }) => initial!);
   const model = modelOf(draft);
-  const states = quiet ? solved(draft, start, times) : sampled(model, start, times, seed);
+  const states = system ? solveProtocol(system, times) : sampled(withFloors(model), start, times, seed);
 
   const crossing = model.variables.filter((variable, axis) => {
     const [[low, high], slack] = [wallsOf(variable), 1e-8 * (variable.range[1] - variable.range[0])];
@@ -142,5 +141,5 @@ export function trajectory({ choice, times, columns, seed = 0 }: TrajectoryReque
       `Without noise walls do not reflect, and this solution passes those of ${names}.`,
     );
   }
-  return { columns: outputs(states, times.length), notes: draft.notes ?? [], warnings: draft.warnings ?? [] };
+  return { columns: outputs(states), notes: draft.notes ?? [], warnings: draft.warnings ?? [] };
 }

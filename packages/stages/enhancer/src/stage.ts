@@ -61,6 +61,7 @@ export const enhancer = defineStage({
   }),
   inputs: { model: input(modelKind, "The dynamics."), samples: input(samplesKind, "The starting points.") },
   outputs: { enhanced: enhancedKind },
+  inLogarithms: true,
   threads: "many",
   estimate({ parameters: { count, factor, perturbation }, inputs }) {
     const sets = perturbation === undefined ? [factor ?? noiseLevels(1)].flat().length : 1;

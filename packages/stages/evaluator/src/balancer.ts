@@ -53,6 +53,7 @@ export const basinBalancer = defineStage({
     ),
   },
   outputs: { samples: samplesKind },
+  inLogarithms: true,
   run: ({ parameters, inputs: { model, samples, potential, weighted } }) =>
     compute(() => {
       requireSameSystem(model, "samples", samples);

@@ -26,6 +26,7 @@ export const potentialChooser = defineStage({
     grid: input(potentialKind, "The grid solver's potential."),
   },
   outputs: { potential: potentialKind },
+  inLogarithms: true,
   run: ({ parameters: { tolerance }, inputs: { model, potential, grid } }) =>
     compute(() => {
       requireSameSystem(model, "potential", potential);

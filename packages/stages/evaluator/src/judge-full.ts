@@ -1,6 +1,8 @@
 import { residualsOf } from "@eprnet/accuracy";
-import { equationsOf, fieldOf, haveMixed, type SampleSet } from "@eprnet/dynamics";
+import { countLimitSets } from "@eprnet/attractors";
+import { equationsOf, fieldOf, haveMixed, type SampleSet, turnsIn } from "@eprnet/dynamics";
 import { columnMoments, concatenate, range, takeRows } from "@eprnet/kernels";
+import { SCORED_HEIGHT } from "@eprnet/potentials";
 import { reportLosses, type Score } from "@eprnet/stage";
 import { basinMasses, boundingBox, findCells } from "@eprnet/wells";
 import { biasCorrections } from "./bias.ts";
@@ -120,6 +122,11 @@ export function judgeFull(trial: Trial): Judgement {
       }));
     }
   }
+  // A ring is one cell, so only the samples can weigh its wells.
+  if (turnsIn(variables) && !kinetics && !haveMixed(samples) && countLimitSets(model) > 1)
+    findings.push(depthFinding(SCORED_HEIGHT));
+  // Without an inverse of a, a path and its reverse are not comparable.
+  if (field.singular) return { points: fresh.points, findings, wells, errorOverNoise };
   const rates = (points: Float64Array): Float64Array => localRates(field, evaluate, noise, points);
   const rate = sharpen({
     estimate: entropyProduction(rates(all.points), all.trajectory, labels, weights),

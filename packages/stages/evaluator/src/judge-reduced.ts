@@ -1,4 +1,5 @@
-import { dot, takeColumns } from "@eprnet/kernels";
+import type { View } from "@eprnet/dynamics";
+import { dot } from "@eprnet/kernels";
 import { compilePotential } from "@eprnet/potentials";
 import { reportLosses } from "@eprnet/stage";
 import { errorFinding } from "./checks/error.ts";
@@ -7,10 +8,9 @@ import { memoryFinding, timeStepFinding } from "./checks/samples.ts";
 import { finerStepping, freshSamples } from "./fresh.ts";
 import { type Judgement, startsFrom, type Trial } from "./trial.ts";
 
-/** `axes` are the positions of the potential's variables in the model. */
 export function judgeReduced(
   { model, samples, kinetics, potential, count, random, tools }: Trial,
-  axes: readonly number[],
+  { axes, project }: View,
 ): Judgement {
   const start = startsFrom(samples, count);
   const fresh = freshSamples(
@@ -22,7 +22,7 @@ export function judgeReduced(
     finerStepping(model, samples, start, random),
   );
   reportLosses(fresh, tools.warn);
-  const points = takeColumns(fresh.points, model.variables.length, axes);
+  const points = project(fresh.points);
   const findings = [timeStepFinding(model, samples, fresh), ...memoryFinding(samples)];
   if (axes.length > 2) return { points, findings };
 

@@ -1,4 +1,4 @@
-import { variableNames } from "@eprnet/dynamics";
+import { type Interval, variableNames } from "@eprnet/dynamics";
 import { Random } from "@eprnet/kernels";
 import { exactPotential, type Potential, SCORED_HEIGHT } from "@eprnet/potentials";
 import { gridSettings } from "@eprnet/potentials/forms/grid";
@@ -69,6 +69,7 @@ export const evaluator = defineStage({
     ),
   },
   outputs: { score: scoreKind },
+  inLogarithms: true,
   threads: "many",
   estimate: ({ parameters, inputs }) => ({
     bytes:
@@ -79,7 +80,8 @@ export const evaluator = defineStage({
     compute((tools) => {
       requireSameSystem(model, "samples", samples);
       if (weighted) requireSameSystem(model, "weighted", weighted);
-      const axes = requireSubsystem(model, "potential", potential);
+      const view = requireSubsystem(model, "potential", potential);
+      const { axes } = view;
       requireSubsystem(model, "window", { variables: Object.keys(parameters.window) });
       const { variables } = potential;
       const full = JSON.stringify(variables) === JSON.stringify(variableNames(model));
@@ -103,11 +105,14 @@ export const evaluator = defineStage({
         random: new Random("evaluator", parameters.seed),
         tools,
       };
-      const { points, findings, ...measured } = full ? judgeFull(trial) : judgeReduced(trial, axes);
+      const { points, findings, ...measured } = full ? judgeFull(trial) : judgeReduced(trial, view);
       const windows = new Map(Object.entries(parameters.window));
-      const window = axes.map(
-        (axis) => windows.get(model.variables[axis].name) ?? model.variables[axis].range,
-      );
+      const window = view.variables.map(({ name, range, isLogarithm }): Interval => {
+        const [low, high] = windows.get(name) ?? range;
+        return isLogarithm && windows.has(name)
+          ? [low > 0 ? Math.log(low) : range[0], Math.log(high)]
+          : [low, high];
+      });
       const height = parameters.height ?? (axes.length <= 2 ? SCORED_HEIGHT : Infinity);
       // A grid solution that was given in a network's place is that network's reference.
       const { finding, ...errors } =

@@ -28,6 +28,7 @@ export const flowBaseline = defineStage({
     samples: input(samplesKind, "Samples of the steady state."),
   },
   outputs: { potential: potentialKind },
+  inLogarithms: true,
   run: ({ parameters, inputs: { model, samples } }) =>
     compute(async ({ progress }) => {
       requireSameSystem(model, "samples", samples);

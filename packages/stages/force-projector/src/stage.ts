@@ -1,5 +1,5 @@
-import { diffusionMatrix, equationsOf } from "@eprnet/dynamics";
-import { type Bins, compileFormulas, Random } from "@eprnet/kernels";
+import { equationsOf, projectedDiffusion, projectedDrifts } from "@eprnet/dynamics";
+import { type Bins, compileFormulas, mean, Random } from "@eprnet/kernels";
 import { fitBinned, type Network } from "@eprnet/network";
 import {
   compute,
@@ -10,12 +10,11 @@ import {
   input,
   modelKind,
   optionalInput,
-  projectSamples,
-  reducedVariables,
   samplesKind,
   seed,
   weightedKind,
 } from "@eprnet/stage";
+import { projectSamples, viewSettings } from "@eprnet/views";
 import * as Schema from "effect/Schema";
 
 /**
@@ -32,11 +31,17 @@ function diffusionCodes(bins: Bins, entries: readonly Float64Array[]): Float64Ar
   return codes.map((code) => Float64Array.from(bins.cells, (cell) => code[cell]));
 }
 
+/** Whether the mean of a diffusion matrix, given by its entries at each sample, has no inverse. */
+function isSingular(entries: readonly Float64Array[]): boolean {
+  const [first, second = 1, mixed = 0] = entries.map(mean);
+  return !(mixed ** 2 < (1 - 1e-9) * first * second);
+}
+
 export const forceProjector = defineStage({
   name: "force-projector",
   description: "Learns the mean drift of one or two variables over the steady state (the P-For loss).",
   parameters: Schema.Struct({
-    variables: reducedVariables,
+    ...viewSettings,
     hidden: defaulted(
       Schema.NonEmptyArray(Count),
       [12, 12],
@@ -50,24 +55,23 @@ export const forceProjector = defineStage({
     weighted: optionalInput(weightedKind, "Weighted samples, which carry the force over the passes."),
   },
   outputs: { force: forceKind },
+  inLogarithms: true,
   threads: "many",
   run: ({ parameters, inputs: { model, samples, weighted } }) =>
     compute(({ threads, progress }) => {
-      const { variables, axes, states, points, bins } = projectSamples(
-        model,
-        samples,
-        parameters.variables,
-        weighted,
-      );
+      const { view, states, points, bins } = projectSamples(model, samples, parameters, weighted);
+      const { axes } = view;
       const equations = equationsOf(model);
-      const matrix = equations.diffusion && diffusionMatrix(axes.map((axis) => equations.diffusion![axis]));
-      const entries =
+      const matrix = projectedDiffusion(equations, view);
+      const formulas =
         matrix && (axes.length === 1 ? [matrix[0][0]] : [matrix[0][0], matrix[1][1], matrix[0][1]]);
-      const [drifts, diffusions] = [axes.map((axis) => equations.drift[axis]), entries ?? []].map(
-        (formulas) => formulas.map((formula) => compileFormulas([formula], equations.variables)(states)),
-      );
+      const entries = formulas?.map((formula) => compileFormulas([formula], equations.variables)(states));
+      const singular = (entries && isSingular(entries)) || undefined;
       const random = new Random("force-projector", parameters.seed);
-      const all = [...drifts, ...(entries ? diffusionCodes(bins, diffusions) : [])];
+      const all = [
+        ...projectedDrifts(model, view, states),
+        ...(entries && !singular ? diffusionCodes(bins, entries) : []),
+      ];
       const networks = all.map((targets, index): Network => {
         progress(index / all.length);
         return fitBinned({
@@ -81,6 +85,7 @@ export const forceProjector = defineStage({
         });
       });
       const components = networks.splice(0, axes.length);
-      return { force: { variables, noise: model.noise, components, diffusion: entries && networks } };
+      const diffusion = networks.length > 0 ? networks : undefined;
+      return { force: { ...view.coordinates, noise: model.noise, components, diffusion, singular } };
     }),
 });

@@ -1,6 +1,6 @@
 import { steadyCovariance } from "@eprnet/attractors";
 import { diffusionMatrix, type Equations, equationsOf } from "@eprnet/dynamics";
-import { compileFormulas, thinRows } from "@eprnet/kernels";
+import { along, compileFormulas, thinRows } from "@eprnet/kernels";
 import { gaussianMixtureRepresentation } from "@eprnet/potentials/forms/gaussian-mixture";
 import {
   compute,
@@ -15,7 +15,7 @@ import {
   StepFailed,
 } from "@eprnet/stage";
 import { withMinimumAtZero } from "@eprnet/wells";
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { CholeskyDecomposition, Matrix, solve } from "ml-matrix";
 import { type StablePoint, stablePoints } from "./stable-points.ts";
 import { type Gaussian, sharesInside, weigh } from "./weights.ts";
 import * as Schema from "effect/Schema";
@@ -25,7 +25,8 @@ const WEIGHED_SAMPLES = 50_000;
 /** A point so far beyond a wall that less than this of its Gaussian is inside describes no state of the model. */
 const LEAST_INSIDE = 0.01;
 
-function gaussianAround(point: StablePoint, { variables, diffusion }: Equations, noise: number): Gaussian {
+function gaussianAround(point: StablePoint, equations: Equations, noise: number): Gaussian {
+  const { variables, diffusion, inducedDrift } = equations;
   const size = variables.length;
   const metric = diffusion
     ? Matrix.from1DArray(
@@ -41,7 +42,9 @@ function gaussianAround(point: StablePoint, { variables, diffusion }: Equations,
       message: `At the stable point (${place.join(", ")}) the noise does not reach every direction, so there is no Gaussian around it. Give every variable some noise there.`,
     });
   }
-  return { mean: point.position, covariance: covariance.to1DArray() };
+  const push = inducedDrift && Matrix.columnVector(compileFormulas(inducedDrift, variables)(point.position));
+  const mean = push ? along(point.position, -noise, solve(point.jacobian, push).to1DArray()) : point.position;
+  return { mean, covariance: covariance.to1DArray() };
 }
 
 export const gaussianBaseline = defineStage({
@@ -55,6 +58,7 @@ export const gaussianBaseline = defineStage({
     samples: input(samplesKind, "Where the search starts; they also give each Gaussian its weight."),
   },
   outputs: { potential: potentialKind },
+  inLogarithms: true,
   run: ({ parameters, inputs: { model, samples } }) =>
     compute(({ warn }) => {
       requireSameSystem(model, "samples", samples);

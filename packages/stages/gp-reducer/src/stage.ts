@@ -8,13 +8,14 @@ import {
   defineStage,
   input,
   modelKind,
+  optional,
   potentialKind,
-  projectSamples,
-  reducedVariables,
   requireSameSystem,
+  requireSubsystem,
   samplesKind,
   seed,
 } from "@eprnet/stage";
+import { projectSamples } from "@eprnet/views";
 import { withMinimumAtZero } from "@eprnet/wells";
 import * as Schema from "effect/Schema";
 
@@ -25,7 +26,10 @@ export const gpReducer = defineStage({
   name: "gp-reducer",
   description: "Reduces a full potential to one or two variables by gradient projection (the GP loss).",
   parameters: Schema.Struct({
-    variables: reducedVariables,
+    variables: optional(
+      Schema.NonEmptyArray(Schema.String).check(Schema.isMaxLength(2)),
+      "One or two variables; the pair that best separates the samples when absent.",
+    ),
     hidden: defaulted(Schema.NonEmptyArray(Count), [12, 12], "The widths of the hidden layers."),
     seed,
   }),
@@ -35,11 +39,14 @@ export const gpReducer = defineStage({
     potential: input(potentialKind, "The potential in all variables."),
   },
   outputs: { potential: potentialKind },
+  inLogarithms: true,
   threads: "many",
   run: ({ parameters, inputs: { model, samples, potential } }) =>
     compute(({ threads, progress }) => {
       requireSameSystem(model, "potential", potential);
-      const { variables, axes, points, bins } = projectSamples(model, samples, parameters.variables);
+      if (parameters.variables) requireSubsystem(model, "variables", { variables: parameters.variables });
+      const { view, points, bins } = projectSamples(model, samples, parameters);
+      const { axes } = view;
       const size = model.variables.length;
       const evaluate = compilePotential(potential);
       // The gradient of the reduced potential is the mean of ∇_z U over the steady state at fixed z.
@@ -62,7 +69,7 @@ export const gpReducer = defineStage({
       });
       const kept = thinRows(points, axes.length, KEPT_SAMPLES);
       const reduced = {
-        variables,
+        variables: view.coordinates.variables,
         noise: model.noise,
         method: "gradient projection",
         representation: networkRepresentation(network),
@@ -71,11 +78,7 @@ export const gpReducer = defineStage({
         coverage: binCoverage(bins),
       };
       return {
-        potential: withMinimumAtZero(
-          reduced,
-          kept,
-          axes.map((axis) => model.variables[axis]),
-        ),
+        potential: withMinimumAtZero(reduced, kept, view.variables),
       };
     }),
 });

@@ -58,7 +58,9 @@ function facePoints(
         if (size === 2) mixed = factor[at] * factor[at + 2];
       }
       const position = positionOf(own[row], axis, columns);
-      const distance = centres[axis][position + 1] - centres[axis][position];
+      const line = centres[axis];
+      const distance =
+        (line[position + 1] ?? line[0] + faces[axis][line.length] - faces[axis][0]) - line[position];
       const pull = (force[size * row + axis] * distance) / (noise * normal);
       if (!Number.isFinite(pull + normal + mixed)) return;
       conductance[cell] = (normal * weight * widthAt(own[row])) / distance;

@@ -42,10 +42,12 @@ export function dissect(mesh: Mesh): Front[] {
   const eliminated = new Uint8Array(places.length);
   const slot = new Int32Array(places.length).fill(-1);
 
-  /** Adds the fronts that eliminate a region, and returns the cells around it. */
-  function eliminate(region: Int32Array): number[] {
-    const [pivots, sides] = region.length <= LEAF_CELLS ? [region, []] : bisect(mesh, region);
-    const remainders = sides.map(eliminate);
+  const split = (region: Int32Array): [Int32Array, Int32Array[]] =>
+    region.length <= LEAF_CELLS ? [region, []] : bisect(mesh, region);
+
+  /** Adds the fronts that eliminate a region, which is given as a line and its sides, and returns the cells around it. */
+  function eliminate([pivots, sides]: [Int32Array, Int32Array[]]): number[] {
+    const remainders = sides.map((side) => eliminate(split(side)));
     const cells: number[] = [];
     function slotOf(cell: number): number {
       if (slot[cell] < 0) slot[cell] = cells.push(cell) - 1;
@@ -67,6 +69,12 @@ export function dissect(mesh: Mesh): Front[] {
     fronts.push({ cells, pivots: pivots.length, children, entries });
     return cells.slice(pivots.length);
   }
-  eliminate(range(places.length));
+  // One line does not part a ring, so the seams of angles go last.
+  const isOnSeam = (cell: number): boolean =>
+    mesh.periodic.some((joined, axis) => joined && positionOf(places[cell], axis, mesh.columns) === 0);
+  const [seams, rest] = [true, false].map((wanted) =>
+    range(places.length).filter((cell) => isOnSeam(cell) === wanted),
+  );
+  eliminate(seams.length > 0 ? [seams, [rest]] : split(rest));
   return fronts;
 }

@@ -1,4 +1,4 @@
-import { equationsOf, type Field, fieldOf, type Interval, type Model, wallsOf } from "@eprnet/dynamics";
+import { endsOf, equationsOf, type Field, fieldOf, type Interval, type Model } from "@eprnet/dynamics";
 import { definedTest, singularitiesOf } from "@eprnet/dynamics/control";
 
 /** What the solver needs of a model. It never sees the exact potential. */
@@ -6,8 +6,9 @@ export interface FokkerPlanck {
   readonly field: Field;
   readonly noise: number;
   readonly ranges: readonly Interval[];
-  /** Infinite where a variable has no wall. */
+  /** Infinite where a variable has no wall. Those of an angle are the ends of its turn, which are joined. */
   readonly walls: readonly Interval[];
+  readonly periodic: readonly boolean[];
   /** For each point, whether the drift and the noise have finite values there, on the proper side of every pole. */
   readonly isDefined: (points: Float64Array) => Uint8Array;
   /** U is wanted up to this many D. */
@@ -20,7 +21,8 @@ export function fokkerPlanckOf(model: Model, height: number): FokkerPlanck {
     field: fieldOf(equationsOf(model)),
     noise: model.noise,
     ranges: model.variables.map(({ range }) => range),
-    walls: model.variables.map(wallsOf),
+    walls: model.variables.map(endsOf),
+    periodic: model.variables.map(({ walls }) => walls === "periodic"),
     isDefined: definedTest(equationsOf(model), poles),
     height,
   };

@@ -39,7 +39,7 @@ export function leaksOf(
       const beyond = neighbours[4 * cell + side];
       if (beyond !== CUT && beyond !== UNDEFINED) continue;
       const [axis, end] = [side >> 1, side & 1];
-      if (!isAtEnd(cell, side)) {
+      if (!isAtEnd(cell, side) || mesh.periodic[axis]) {
         leaks.push({ cell, side, height, kind: beyond === CUT ? "inner" : "undefined", pressed: false });
       } else if (box[axis][end] !== walls[axis][end]) {
         const point = pointsAt(centres, [places[cell]]);

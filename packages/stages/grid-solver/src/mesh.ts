@@ -1,5 +1,6 @@
 import type { Interval } from "@eprnet/dynamics";
 import type { Grid } from "@eprnet/potentials/forms/grid";
+import type { FokkerPlanck } from "./equation.ts";
 
 /** In place of a cell's number: a place left out because it lies too high, or beyond the box. */
 export const CUT = -1;
@@ -19,6 +20,8 @@ export interface Strip {
 export interface Mesh {
   readonly faces: readonly Float64Array[];
   readonly centres: readonly Float64Array[];
+  /** By axis, whether the last cells lie next to the first. */
+  readonly periodic: readonly boolean[];
   readonly columns: number;
   readonly rows: number;
   /** For each cell, its place: column + row × columns. */
@@ -65,9 +68,11 @@ export function volumeOf({ faces, places, columns }: Mesh, cell: number): number
 function stripsAlong(axis: number, places: Int32Array, neighbours: Int32Array, columns: number): Strip[] {
   const strips: Strip[] = [];
   places.forEach((place, start) => {
-    if (neighbours[4 * start + 2 * axis] >= 0) return;
-    const cells: number[] = [];
-    for (let cell = start; cell >= 0; cell = neighbours[4 * cell + 2 * axis + 1]) cells.push(cell);
+    // Strips end at the seam of an angle.
+    const goesOn = (cell: number): boolean => cell >= 0 && positionOf(places[cell], axis, columns) > 0;
+    if (neighbours[4 * start + 2 * axis] >= 0 && goesOn(start)) return;
+    const cells = [start];
+    for (let cell = start; goesOn((cell = neighbours[4 * cell + 2 * axis + 1]));) cells.push(cell);
     const [first, line] = [axis, 1 - axis].map((along) => positionOf(place, along, columns));
     strips.push({ line, first, cells: Int32Array.from(cells) });
   });
@@ -78,7 +83,7 @@ function stripsAlong(axis: number, places: Int32Array, neighbours: Int32Array, c
 export function meshOf(
   faces: readonly Float64Array[],
   wanted: readonly number[],
-  isDefined: (points: Float64Array) => Uint8Array,
+  { isDefined, periodic }: Pick<FokkerPlanck, "isDefined" | "periodic">,
 ): Mesh {
   const centres = faces.map(centresOf);
   const [columns, rows] = [centres[0].length, centres[1]?.length ?? 1];
@@ -89,14 +94,17 @@ export function meshOf(
   places.forEach((place, cell) => (cellAt[place] = cell));
 
   const neighbours = new Int32Array(4 * places.length);
+  const around = (axis: number, place: number): number => (periodic[axis] ? cellAt[place] : CUT);
   places.forEach((place, cell) => {
-    neighbours[4 * cell] = place % columns > 0 ? cellAt[place - 1] : CUT;
-    neighbours[4 * cell + 1] = place % columns < columns - 1 ? cellAt[place + 1] : CUT;
-    neighbours[4 * cell + 2] = place >= columns ? cellAt[place - columns] : CUT;
-    neighbours[4 * cell + 3] = place + columns < cellAt.length ? cellAt[place + columns] : CUT;
+    const column = place % columns;
+    neighbours[4 * cell] = column > 0 ? cellAt[place - 1] : around(0, place + columns - 1);
+    neighbours[4 * cell + 1] = column < columns - 1 ? cellAt[place + 1] : around(0, place - column);
+    neighbours[4 * cell + 2] =
+      place >= columns ? cellAt[place - columns] : around(1, cellAt.length - columns + column);
+    neighbours[4 * cell + 3] = place + columns < cellAt.length ? cellAt[place + columns] : around(1, column);
   });
   const strips = faces.map((_, axis) => stripsAlong(axis, places, neighbours, columns));
-  return { faces, centres, columns, rows, places, neighbours, strips };
+  return { faces, centres, periodic, columns, rows, places, neighbours, strips };
 }
 
 /** Values by cell as a grid to interpolate. */

@@ -36,50 +36,80 @@ function shiftAcross(mesh: Mesh, heights: Float64Array, group: readonly FacePoin
   return shifted;
 }
 
-function addRates(
+/** What each cell's polynomial says at its lower face and at its upper one, at 2·cell and the entry after. */
+interface AtFaces {
+  readonly offsets: Float64Array;
+  readonly rises: Float64Array;
+  readonly slopes: Float64Array;
+  /** The change of the slope across the axis, where the noise is coupled. */
+  readonly twists: Float64Array;
+  /** By cell. */
+  readonly trust: Float64Array;
+}
+
+function atFaces(
   mesh: Mesh,
-  heights: Float64Array,
-  points: FacePoints,
-  { rises, slopes }: Shifted,
-  rates: Float64Array,
-): void {
-  const { axis, conductance, peclet, coupling } = points;
+  { axis, coupling }: FacePoints,
+  onLine: Float64Array,
+  across: Float64Array,
+): AtFaces {
   const [faces, centres] = [mesh.faces[axis], mesh.centres[axis]];
   const [profile, sideways] = [new Profile(centres), new Profile(centres)];
-  const { values, trust } = profile;
-  const onLine = heights.map((height, cell) => height + rises[cell]);
+  const [offsets, rises, slopes, twists] = [0, 1, 2, 3].map(() => new Float64Array(2 * onLine.length));
+  const trust = new Float64Array(onLine.length);
   for (const strip of mesh.strips[axis]) {
     const { first, cells } = strip;
     profile.fit(strip, onLine);
     // Scaled to a rise over a cell, the unit in which a profile judges roughness.
     const width = coupling ? mesh.faces[1 - axis][strip.line + 1] - mesh.faces[1 - axis][strip.line] : 0;
-    if (coupling) sideways.fit(strip, slopes, width);
-    for (let at = 0; at + 1 < cells.length; at++) {
-      const cell = cells[at];
-      const next = cells[at + 1];
-      const ahead = faces[first + at + 1] - centres[first + at];
-      const behind = faces[first + at + 1] - centres[first + at + 1];
-      const own = profile.rise(at, ahead);
-      const its = profile.rise(at + 1, behind);
-      let rest = peclet[cell] + own - its;
-      const trusted = trust[at] * trust[at + 1];
-      if (trusted > 0) {
-        // The slope at the face is not quite that of the chord between the centres.
-        const slope = (profile.slope(at, ahead) + profile.slope(at + 1, behind)) / 2;
-        rest += trusted * (slope * (ahead - behind) - (values[at + 1] - values[at]));
+    if (coupling) sideways.fit(strip, across, width);
+    for (let at = 0; at < cells.length; at++) {
+      trust[cells[at]] = profile.trust[at];
+      for (let end = 0, face = 2 * cells[at]; end < 2; end++, face++) {
+        offsets[face] = faces[first + at + end] - centres[first + at];
+        rises[face] = profile.rise(at, offsets[face]);
+        slopes[face] = profile.slope(at, offsets[face]);
+        if (coupling) twists[face] = sideways.rise(at, offsets[face]) / width;
       }
-      if (coupling) {
-        const change = (sideways.rise(at, ahead) + sideways.rise(at + 1, behind)) / width;
-        rest += (coupling[cell] * (slopes[cell] + slopes[next] + change)) / 2;
-      }
-      // B(x) = x / (eˣ − 1), and B(−x) = B(x) + x.
-      const speed = Math.abs(rest);
-      const against = speed < 1e-4 ? 1 - speed / 2 : speed / (Math.exp(limited(speed)) - 1);
-      const forward = rest > 0 ? against + speed : against;
-      const backward = rest > 0 ? against : against + speed;
-      rates[4 * cell + 2 * axis + 1] += conductance[cell] * forward * Math.exp(-limited(rises[cell] + own));
-      rates[4 * next + 2 * axis] += conductance[cell] * backward * Math.exp(-limited(rises[next] + its));
     }
+  }
+  return { offsets, rises, slopes, twists, trust };
+}
+
+function addRates(
+  mesh: Mesh,
+  heights: Float64Array,
+  points: FacePoints,
+  shifted: Shifted,
+  rates: Float64Array,
+): void {
+  const { axis, conductance, peclet, coupling } = points;
+  const onLine = heights.map((height, cell) => height + shifted.rises[cell]);
+  const { offsets, rises, slopes, twists, trust } = atFaces(mesh, points, onLine, shifted.slopes);
+  for (let cell = 0; cell < heights.length; cell++) {
+    const next = mesh.neighbours[4 * cell + 2 * axis + 1];
+    if (next < 0) continue;
+    const own = 2 * cell + 1;
+    const its = 2 * next;
+    let rest = peclet[cell] + rises[own] - rises[its];
+    const trusted = trust[cell] * trust[next];
+    if (trusted > 0) {
+      // The slope at the face is not quite that of the chord between the centres.
+      const slope = (slopes[own] + slopes[its]) / 2;
+      rest += trusted * (slope * (offsets[own] - offsets[its]) - (onLine[next] - onLine[cell]));
+    }
+    if (coupling)
+      rest +=
+        (coupling[cell] * (shifted.slopes[cell] + shifted.slopes[next] + twists[own] + twists[its])) / 2;
+    // B(x) = x / (eˣ − 1), and B(−x) = B(x) + x.
+    const speed = Math.abs(rest);
+    const against = speed < 1e-4 ? 1 - speed / 2 : speed / (Math.exp(limited(speed)) - 1);
+    const forward = rest > 0 ? against + speed : against;
+    const backward = rest > 0 ? against : against + speed;
+    rates[4 * cell + 2 * axis + 1] +=
+      conductance[cell] * forward * Math.exp(-limited(shifted.rises[cell] + rises[own]));
+    rates[4 * next + 2 * axis] +=
+      conductance[cell] * backward * Math.exp(-limited(shifted.rises[next] + rises[its]));
   }
 }
 

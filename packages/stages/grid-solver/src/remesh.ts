@@ -25,16 +25,18 @@ export interface Remeshing {
 }
 
 /** The places of the old mesh that the new one covers: the domain, a rim, and more around leaks. */
-function footprint({ places, columns, rows }: Mesh, { domain, leaks }: Remeshing): Uint8Array {
+function footprint({ places, columns, rows, periodic }: Mesh, { domain, leaks }: Remeshing): Uint8Array {
   const marked = new Uint8Array(columns * rows);
   function mark(cell: number, reach: number): void {
     const [column, row] = [0, 1].map((axis) => positionOf(places[cell], axis, columns));
-    for (let line = Math.max(0, row - reach); line <= Math.min(rows - 1, row + reach); line++)
-      marked.fill(
-        1,
-        line * columns + Math.max(0, column - reach),
-        line * columns + Math.min(columns, column + reach + 1),
-      );
+    for (let up = row - reach; up <= row + reach; up++) {
+      const line = periodic[1] ? (up + reach * rows) % rows : up;
+      if (line < 0 || line >= rows) continue;
+      for (const middle of periodic[0] ? [column - columns, column, column + columns] : [column])
+        marked
+          .subarray(line * columns, (line + 1) * columns)
+          .fill(1, Math.max(0, middle - reach), Math.max(0, middle + reach + 1));
+    }
   }
   domain.cells.forEach((belongs, cell) => belongs && mark(cell, 1));
   for (const { cell } of leaks) mark(cell, Math.max(LEAK_REACH, Math.max(columns, rows) >> 4));
@@ -48,6 +50,7 @@ function boxAround(
   { leaks, growth }: Remeshing,
 ): Interval[] {
   return mesh.faces.map((faces, axis) => {
+    if (mesh.periodic[axis]) return walls[axis];
     let [low, high] = [Infinity, -Infinity];
     for (let place = 0; place < marked.length; place++) {
       if (!marked[place]) continue;
@@ -101,7 +104,7 @@ export function remesh(
       const places = placesOver(old, marked, faces);
       excess = places.length / plan.mostCells;
       if (excess <= 1) {
-        const mesh = meshOf(faces, places, equation.isDefined);
+        const mesh = meshOf(faces, places, equation);
         const { value } = interpolateGrid(gridOf(old, heights))(pointsAt(mesh.centres, mesh.places));
         return { mesh, guess: value.map((height) => plan.cooling * height), fineness };
       }

@@ -23,12 +23,13 @@ const [ESCAPE_HEIGHT, ESCAPE_WIDTHS] = [5, 1000];
 const MOST_HOT_GROWTHS = 5;
 const HIGH_PASS = 8;
 
-function hotStart({ field, noise, ranges, isDefined }: FokkerPlanck): { solution: Relaxed; noise: number } {
+function hotStart(equation: FokkerPlanck): { solution: Relaxed; noise: number } {
+  const { field, noise, ranges } = equation;
   const side = 2 * FEWEST_CELLS[ranges.length - 1];
   const faces = ranges.map(([low, high]) =>
     new Float64Array(side + 1).map((_, face) => (face === side ? high : low + ((high - low) * face) / side)),
   );
-  const mesh = meshOf(faces, [...range(side ** ranges.length)], isDefined);
+  const mesh = meshOf(faces, [...range(side ** ranges.length)], equation);
   if (mesh.places.length < side)
     throw new StepFailed({
       message:

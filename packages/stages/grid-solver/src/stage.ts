@@ -1,3 +1,4 @@
+import { equationsOf, isSingular } from "@eprnet/dynamics";
 import {
   badInput,
   compute,
@@ -29,6 +30,7 @@ export const gridSolver = defineStage({
   }),
   inputs: { model: input(modelKind, "The dynamics, in one or two variables.") },
   outputs: { potential: potentialKind },
+  inLogarithms: true,
   threads: "one",
   estimate: ({ parameters }) => ({
     bytes: 2e8 * parameters.effort,
@@ -42,6 +44,10 @@ export const gridSolver = defineStage({
           `The grid solver takes one or two variables, and "${model.name}" has ${size}. Train a network instead.`,
         );
       }
+      if (isSingular(equationsOf(model)))
+        throw badInput(
+          `The grid solver needs noise in every direction, and that of "${model.name}" is singular. Train a network instead.`,
+        );
       return { potential: solve(model, parameters, tools) };
     }),
 });

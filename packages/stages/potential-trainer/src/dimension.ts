@@ -1,3 +1,6 @@
+import { turnsIn, type Variable } from "@eprnet/dynamics";
+import type { Architecture } from "@eprnet/network";
+
 /** Every choice of the trainer that depends on the number of variables. */
 export interface DimensionPolicy {
   /** The hidden layers of each network in turn. Each holds the one before it. */
@@ -19,3 +22,12 @@ export const policyFor = (dimension: number): DimensionPolicy => ({
   fillsVolume: dimension <= 3,
   hasOutside: dimension <= 6,
 });
+
+/** The inputs of a network. An angle needs two, and so the place of its square. */
+export function inputsFor(
+  variables: readonly Variable[],
+  squares: boolean,
+): Pick<Architecture, "squares" | "turns"> {
+  const turns = turnsIn(variables);
+  return turns ? { squares: true, turns } : { squares };
+}

@@ -3,7 +3,7 @@ import { columnMoments, quantile, Random, range, takeRows, thinRows } from "@epr
 import type { Architecture } from "@eprnet/network";
 import { type Coverage, coverageOf } from "@eprnet/potentials";
 import { StepFailed } from "@eprnet/stage";
-import { type DimensionPolicy, policyFor } from "./dimension.ts";
+import { type DimensionPolicy, inputsFor, policyFor } from "./dimension.ts";
 import type { Problem } from "./fit.ts";
 import { fixedQuadratic } from "./fixed-quadratic.ts";
 import { Pool } from "./pool.ts";
@@ -101,7 +101,7 @@ export function architectureFor(
   return {
     centre,
     scale: scale.spread,
-    squares: policy.squares,
+    ...inputsFor(problem.variables, policy.squares),
     hidden,
     outputScale: 10 * noise,
     ...(policy.quadratic && fixedQuadratic(problem, centre)),

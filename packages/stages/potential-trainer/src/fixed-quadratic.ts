@@ -71,7 +71,15 @@ function leastEpr({ field, noise, samples }: Problem, centre: readonly number[])
  * off and so narrows them, though U is no more curved there. With walls the quadratic is fitted to the force instead.
  */
 export function fixedQuadratic(problem: Problem, centre: readonly number[]): Quadratic {
-  const { variables, samples, noise } = problem;
-  if (variables.flatMap(wallsOf).some(Number.isFinite)) return leastEpr(problem, centre);
-  return { hessian: inverse(covarianceOf(samples.points, centre)).mul(noise).to1DArray() };
+  const { variables, samples, noise, field } = problem;
+  const { hessian, slope } =
+    variables.flatMap(wallsOf).some(Number.isFinite) && !field.singular
+      ? leastEpr(problem, centre)
+      : { hessian: inverse(covarianceOf(samples.points, centre)).mul(noise).to1DArray(), slope: undefined };
+  // No quadratic in an angle is periodic.
+  const kept = variables.map(({ walls }) => Number(walls !== "periodic"));
+  return {
+    hessian: hessian!.map((entry, at) => entry * kept[at % kept.length] * kept[Math.floor(at / kept.length)]),
+    slope: slope?.map((entry, axis) => entry * kept[axis]),
+  };
 }

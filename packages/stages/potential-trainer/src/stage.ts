@@ -1,8 +1,9 @@
-import { equationsOf, fieldOf } from "@eprnet/dynamics";
+import { equationsOf, fieldOf, turnsIn } from "@eprnet/dynamics";
 import { Random, thinRows } from "@eprnet/kernels";
 import { NonFiniteLoss, widen } from "@eprnet/network";
 import { networkRepresentation, type Potential } from "@eprnet/potentials";
 import {
+  badInput,
   BadParameter,
   compute,
   defineStage,
@@ -12,15 +13,15 @@ import {
   modelKind,
   optionalInput,
   potentialKind,
-  type Projection,
-  projectSamples,
   requireSameSystem,
+  requireSpreadingNoise,
   requireSubsystem,
   samplesKind,
   StepFailed,
   type StepTools,
   weightedKind,
 } from "@eprnet/stage";
+import { type Projection, projectSamples } from "@eprnet/views";
 import { withMinimumAtZero } from "@eprnet/wells";
 import { fitLarge, LARGE_WIDTHS } from "./adam/large-recipe.ts";
 import { fitByAdam } from "./adam/paper-recipe.ts";
@@ -43,6 +44,15 @@ async function fit(
 ): Promise<Fit> {
   const recipe = recipeFor(settings, problem.field.dimension, scatter !== undefined);
   ignoredSettings(settings, recipe).forEach(tools.warn);
+  const lacksInverse = problem.field.singular || scatter === Infinity;
+  if (lacksInverse && recipe === "paper")
+    throw badInput('The paper\'s recipe needs noise in every direction. Leave out "optimizer: adam".');
+  if (lacksInverse && settings.densityWeight === 0)
+    throw badInput(
+      'With singular noise a reduced potential rests on the density alone. Leave out "densityWeight".',
+    );
+  if (settings.backend === "tfjs" && turnsIn(problem.variables))
+    throw badInput('The TensorFlow.js back end takes no angles. Leave out "backend".');
   try {
     if (recipe === "paper") return await fitByAdam(problem, settings, tools);
     if (recipe === "reduced") return fitReduced(problem, scatter!, joined, settings, tools);
@@ -98,6 +108,7 @@ export const potentialTrainer = defineStage({
     ),
   },
   outputs: { potential: potentialKind },
+  inLogarithms: true,
   threads: "many",
   prepare(parameters, { connected }): undefined {
     if (connected.has("weighted") && parameters.optimizer === "adam")
@@ -141,6 +152,7 @@ export const potentialTrainer = defineStage({
       for (const { variables } of enhanced) requireSameSystem(model, "enhanced", { variables });
       if (weighted) requireSameSystem(model, "weighted", weighted);
       if (force) requireSubsystem(model, "force", force);
+      else requireSpreadingNoise(model);
       const { variables, noise } = model;
       const { problem, scatter } = force
         ? reducedProblem(model, force, samples, enhanced)
@@ -156,7 +168,11 @@ export const potentialTrainer = defineStage({
             },
             scatter: undefined,
           };
-      const joined = force && weighted?.kinetics && projectSamples(model, samples, force.variables, weighted);
-      return { potential: potentialOf(problem, await fit(problem, scatter, joined, parameters, tools)) };
+      const joined =
+        force &&
+        weighted?.kinetics &&
+        projectSamples(model, samples, { variables: force.variables, derived: force.derived }, weighted);
+      const potential = potentialOf(problem, await fit(problem, scatter, joined, parameters, tools));
+      return { potential: { ...potential, derived: force?.derived } };
     }),
 });

@@ -1,3 +1,4 @@
+import type { DerivedCoordinate } from "@eprnet/dynamics";
 import type { Attractor, PassageTime } from "@eprnet/stage/kinds/analysis";
 import { counted, readable, readablePower } from "./page/format.ts";
 import type { Summary } from "./summary.ts";
@@ -49,6 +50,23 @@ export const errorText = (error: number): string =>
 export const replacementText = ({ rRMSE }: NonNullable<Summary["replaces"]>): string =>
   `This is the grid solver's landscape, since the network's was ${readable(100 * rRMSE, 2)}% from it.`;
 
+export const SINGLE_WELL =
+  "This is a single well: the model has one stable state, and no switch or oscillation was found.";
+
+export function densityText(logarithmic: readonly string[]): string {
+  const names = logarithmic.length > LISTED ? `${logarithmic.length} variables` : logarithmic.join(", ");
+  return `U is that of the density in the logarithm${logarithmic.length > 1 ? "s" : ""} of ${names}.`;
+}
+
+/** A principal component's share of the variance, and its largest loadings. */
+export function loadingsText({ share = 0, loadings = {} }: DerivedCoordinate, most: number): string {
+  const sorted = Object.entries(loadings).sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
+  const terms = sorted
+    .slice(0, most)
+    .map(([name, loading]) => `${name} ${loading > 0 ? "+" : ""}${readable(loading, 2)}`);
+  return `${Math.round(100 * share)}% of the variance; ${terms.join(", ")}${sorted.length > most ? ", …" : ""}`;
+}
+
 /** Such as "2 points, 1 cycle". */
 export function census(attractors: readonly Attractor[]): string {
   const kinds = Object.entries(PLURALS).flatMap(([kind, plural]) => {
@@ -82,7 +100,8 @@ export function headlinesOf(summary: Summary): string[] {
   } = summary;
   const scored = (label: string, { reference, rRMSE, rMAE }: NonNullable<Summary["error"]>): string =>
     `${label} against the ${reference}: rRMSE ${rRMSE.toPrecision(3)}, rMAE ${rMAE.toPrecision(3)}`;
-  const shown = (reduced ?? summary).variables.slice(0, 3);
+  const { variables, derived = [] } = reduced ?? summary;
+  const shown = (derived.length > 0 ? Object.keys(attractors?.[0]?.position ?? {}) : variables).slice(0, 3);
   const [verdict, reason] = verdictOf(summary);
   const measured = Object.entries(summary.errorOverNoise ?? {}).flatMap(([which, value]) =>
     value === undefined ? [] : [errorText(value) + (reduced || which === "reduced" ? ` ${which}` : "")],
@@ -90,11 +109,16 @@ export function headlinesOf(summary: Summary): string[] {
   const lines = [
     rate &&
       `Entropy production rate: ${rate.value.toPrecision(5)} ± ${rate.standardError.toPrecision(2)}${isEquilibrium(rate) ? ", not distinguishable from equilibrium" : ""}`,
+    ...(summary.omissions ?? []),
     error && scored("Error", error),
     reduced?.error && scored("Error of the reduced landscape", reduced.error),
     summary.replaces && replacementText(summary.replaces),
     measured.length > 0 ? `Measured error: ${measured.join(", ")}` : undefined,
     reduced && `Reduced view: ${reduced.variables.join(", ")}`,
+    ...derived.flatMap((coordinate) =>
+      coordinate.loadings ? `  ${coordinate.name}: ${loadingsText(coordinate, 5)}` : [],
+    ),
+    summary.logarithmic && densityText(summary.logarithmic),
     attractors &&
       `Attractors: ${census(attractors)} (${probabilitySource === "none" ? "probabilities not determined" : `probabilities from the ${probabilitySource?.replace("-", " ")}`})`,
     ...(attractors ?? [])
@@ -102,7 +126,9 @@ export function headlinesOf(summary: Summary): string[] {
       .map(({ name, kind, position, period, probability, probabilityInterval: interval }) => {
         const largest = Math.max(...Object.values(position).map(Math.abs));
         const value = (variable: string): number =>
-          Math.abs(position[variable]) < 1e-12 * largest ? 0 : position[variable];
+          Math.abs(position[variable]) < 1e-12 * largest && !summary.logarithmic?.includes(variable)
+            ? 0
+            : position[variable];
         const place = shown
           .map((variable) => `${variable} = ${Number(value(variable).toPrecision(4))}`)
           .join(", ");
@@ -110,14 +136,16 @@ export function headlinesOf(summary: Summary): string[] {
           kind === "point" ? "at" : period ? `cycle of period ${readable(period, 4)} through` : "through";
         return `  ${name} ${what} ${place}: probability ${readable(probability)}${interval ? ` (${intervalText(interval, 2)})` : ""}`;
       }),
+    summary.singleWell && SINGLE_WELL,
     ...transitions
       .filter(({ via }) => via.length === 0)
       .slice(0, LISTED)
       .map(({ from, to, actionOverNoise, converged, passageTime: time }) => {
-        const wait = time
-          ? `, mean passage time ${passageText(time)} (${time.method.replace("-", " ")})`
-          : "";
-        return `  ${from} → ${to}: action ${readable(actionOverNoise)} D${converged ? "" : " (not converged)"}${wait}`;
+        const wait = time && `mean passage time ${passageText(time)} (${time.method.replace("-", " ")})`;
+        const action =
+          actionOverNoise !== undefined &&
+          `action ${readable(actionOverNoise)} D${converged ? "" : " (not converged)"}`;
+        return `  ${from} → ${to}: ${[action, wait].filter(Boolean).join(", ") || "too rare to time"}`;
       }),
     `Trust: ${verdict.toLowerCase()}. ${reason}`,
   ];

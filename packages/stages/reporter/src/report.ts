@@ -8,6 +8,7 @@ import { fluxPart, statesPart, topographyPart, transitionsPart } from "./section
 import { methodsPart, settingsPart, trustPart } from "./sections/methods.ts";
 import { modelPart } from "./sections/model.ts";
 import { figureGrid, opening } from "./sections/opening.ts";
+import { singleWellPart } from "./sections/single-well.ts";
 import type { Subject } from "./subject.ts";
 import { summarise, type Summary } from "./summary.ts";
 import { analysisTables } from "./tables.ts";
@@ -17,6 +18,7 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
   const shapes = [summary.landscape, summary.reducedLandscape].filter((shape) => shape !== undefined);
   return [
     opening(subject, summary, panels.opening),
+    section("well", "A single well", summary.singleWell && singleWellPart(summary.singleWell)),
     section("states", "States", analysis && statesPart(subject, analysis)),
     section(
       "barriers",

@@ -1,4 +1,4 @@
-import type { Model } from "@eprnet/dynamics";
+import { equationsOf, isSingular, type Model } from "@eprnet/dynamics";
 import type { Potential, ProjectedForce } from "@eprnet/potentials";
 import { type GridSettings, gridSettings } from "@eprnet/potentials/forms/grid";
 import type { Score } from "@eprnet/stage";
@@ -15,8 +15,16 @@ export interface Subject {
   readonly analysis?: Analysis;
 }
 
-export const isFull = (model: Model, { variables }: Potential): boolean =>
-  variables.length === model.variables.length;
+export const isFull = (model: Model, { variables, derived }: Potential): boolean =>
+  !derived && variables.length === model.variables.length;
+
+/** What the report leaves out because it is not defined, with the reason. */
+export const omissionsOf = (model: Model): string[] | undefined =>
+  isSingular(equationsOf(model))
+    ? [
+        "The noise acts along only some directions. The entropy production rate and the actions of paths both need the inverse of the diffusion matrix, which does not exist, so they are left out.",
+      ]
+    : undefined;
 
 export const sameNames = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((name, at) => name === b[at]);

@@ -1,8 +1,9 @@
+import { logarithmicNames } from "@eprnet/dynamics";
 import type { Potential } from "@eprnet/potentials";
 import type { Score, StepRecord, Warning } from "@eprnet/stage";
 import type { Findings } from "@eprnet/stage/kinds/analysis";
 import eprnetVersion from "embed:version";
-import { gridFacts, isFull, type Subject } from "./subject.ts";
+import { gridFacts, isFull, omissionsOf, type Subject } from "./subject.ts";
 import { type Trust, trustOf } from "./trust.ts";
 
 /** The content of summary.json. It holds no times, so a run repeated gives the same bytes. */
@@ -10,6 +11,10 @@ export interface Summary extends Pick<Score, "entropyProduction" | "error" | "le
   readonly version: 1;
   readonly model: string;
   readonly variables: readonly string[];
+  /** The variables in whose logarithms U is a density. Positions are in their own units. */
+  readonly logarithmic?: readonly string[];
+  /** Those of `variables` that are formulas or principal components. */
+  readonly derived?: Potential["derived"];
   readonly noise: number;
   readonly method: string;
   /** The network in whose place a grid solution is given. */
@@ -18,10 +23,12 @@ export interface Summary extends Pick<Score, "entropyProduction" | "error" | "le
   readonly errorOverNoise?: { readonly full?: number; readonly reduced?: number };
   /** A grid solution's estimate of its own rRMSE. */
   readonly estimatedError?: number;
-  readonly reduced?: Pick<Summary, "variables" | "method" | "error">;
+  readonly reduced?: Pick<Summary, "variables" | "derived" | "method" | "error">;
   readonly trust: Trust;
   readonly warnings: readonly Warning[];
   readonly notes?: readonly string[];
+  /** What is left out because it is not defined, and why. */
+  readonly omissions?: readonly string[];
   readonly settings: ReadonlyArray<Pick<StepRecord, "id" | "stage" | "parameters">>;
   readonly software: Readonly<Record<string, string>>;
 }
@@ -29,6 +36,7 @@ export interface Summary extends Pick<Score, "entropyProduction" | "error" | "le
 export function summarise(subject: Subject, upstream: readonly StepRecord[]): Summary {
   const { model, potential, reduced, score, reducedScore, analysis } = subject;
   const warnings = upstream.flatMap((step) => step.warnings);
+  const logarithmic = logarithmicNames(model);
   const measured = isFull(model, potential)
     ? { full: score?.errorOverNoise, reduced: reducedScore?.errorOverNoise }
     : { reduced: score?.errorOverNoise };
@@ -36,6 +44,8 @@ export function summarise(subject: Subject, upstream: readonly StepRecord[]): Su
     version: 1,
     model: model.name,
     variables: potential.variables,
+    logarithmic: logarithmic.length > 0 ? logarithmic : undefined,
+    derived: potential.derived,
     noise: model.noise,
     method: potential.method,
     replaces: potential.replaces,
@@ -44,10 +54,16 @@ export function summarise(subject: Subject, upstream: readonly StepRecord[]): Su
     error: score?.error,
     estimatedError: gridFacts(potential)?.estimatedError,
     learning: score?.learning,
-    reduced: reduced && { variables: reduced.variables, method: reduced.method, error: reducedScore?.error },
+    reduced: reduced && {
+      variables: reduced.variables,
+      derived: reduced.derived,
+      method: reduced.method,
+      error: reducedScore?.error,
+    },
     trust: trustOf(subject, upstream),
     warnings: [...new Map(warnings.map((warning) => [warning.message, warning])).values()],
     notes: model.notes,
+    omissions: omissionsOf(model),
     ...analysis?.findings,
     settings: upstream.map(({ id, stage, parameters }) => ({ id, stage, parameters })),
     software: { eprnet: eprnetVersion, node: process.versions.node },

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
-import { type Model, type SampleSet, variableNames, wallsOf } from "@eprnet/dynamics";
+import { type Model, type SampleSet, reflectInside, turnsIn, variableNames, wallsOf } from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
 import {
   badInput,
@@ -33,6 +33,18 @@ function refuseBeyondWalls({ variables }: Model, { points }: SampleSet, file: st
       );
     }
   });
+}
+
+function refuseNonPositive({ variables }: Model, { points }: SampleSet, file: string): void {
+  const at = points.findIndex(
+    (value, index) => variables[index % variables.length].scale === "log" && !(value > 0),
+  );
+  if (at < 0) return;
+  throw badInput(
+    `Sample ${Math.floor(at / variables.length) + 1} has ${variables[at % variables.length].name} = ${points[at]}, which has no logarithm. ` +
+      "If the samples were made with additive noise, give that --noise, or --log none.",
+    { file },
+  );
 }
 
 export const sampleLoader = defineStage({
@@ -72,6 +84,8 @@ export const sampleLoader = defineStage({
         return readSamples(bytes, model, parameters);
       });
       refuseBeyondWalls(model, samples, file);
+      refuseNonPositive(model, samples, file);
+      if (turnsIn(model.variables)) reflectInside(model.variables, samples.points);
       const doubt = checkSteadiness(model, samples);
       if (doubt) warn(doubt);
       return { samples };

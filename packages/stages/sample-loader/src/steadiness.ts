@@ -1,4 +1,4 @@
-import { equationsOf, type Model, type SampleSet, wallsOf } from "@eprnet/dynamics";
+import { endsOf, equationsOf, type Model, type SampleSet } from "@eprnet/dynamics";
 import { constant, mul, sum } from "@eprnet/expressions";
 import { columnMoments, compileFormulas } from "@eprnet/kernels";
 import type { Warning } from "@eprnet/stage";
@@ -22,7 +22,7 @@ export function checkSteadiness(model: Model, { points, trajectory }: SampleSet)
   const groups = trajectory.reduce((most, index) => Math.max(most, index + 1), 0);
 
   for (const [axis, variable] of model.variables.entries()) {
-    const [[low, high], width] = [wallsOf(variable), deviation[axis]];
+    const [[low, high], width] = [endsOf(variable), deviation[axis]];
     if (!(width > 0))
       return {
         code: "samples-not-steady",
@@ -42,7 +42,9 @@ export function checkSteadiness(model: Model, { points, trajectory }: SampleSet)
     const error = Math.sqrt(
       pulls.reduce((total, term, group) => total + (term - pushes[group] - (pull - push) / groups) ** 2, 0),
     );
-    if (Math.abs(pull - push) <= Math.max(SIGNIFICANT * error, MATERIAL * Math.abs(push))) continue;
+    // With no noise of its own, a variable has no push to compare with.
+    if (push === 0 || Math.abs(pull - push) <= Math.max(SIGNIFICANT * error, MATERIAL * Math.abs(push)))
+      continue;
     const implied = (model.noise * pull) / push;
     return {
       code: "samples-not-steady",

@@ -44,6 +44,7 @@ export const sampler = defineStage({
   }),
   inputs: { model: input(modelKind, "The dynamics.") },
   outputs: { samples: samplesKind },
+  inLogarithms: true,
   threads: "many",
   estimate({ parameters: { count, snapshots }, inputs }) {
     // The states are copied on their way from the kernel through Arrow to Parquet.

@@ -1,5 +1,15 @@
 import { type AttractorSearch, relaxationTime, statesOn } from "@eprnet/attractors";
-import { callsIn, equationsOf, type Method, type Model, openEnsemble, survivors } from "@eprnet/dynamics";
+import {
+  callsIn,
+  equationsOf,
+  type Method,
+  type Model,
+  openEnsemble,
+  reflectInside,
+  survivors,
+  turnsIn,
+  type Variable,
+} from "@eprnet/dynamics";
 import { closing, concatenate, oneThread, type Random, takeRows, type Threads } from "@eprnet/kernels";
 import { StepFailed } from "@eprnet/stage";
 import type { Motion } from "./populations.ts";
@@ -7,6 +17,21 @@ import { ProgressCoordinate } from "./progress.ts";
 
 const PILOTS = 1024;
 const MOST_PILOT_STEPS = 2000;
+
+/** Some states, each within one turn and again on the nearer of the turns beside it, so that distances across a seam are right. */
+function withImages(variables: readonly Variable[], states: Float64Array): Float64Array {
+  const size = variables.length;
+  return variables.reduce(
+    (all, { walls, range: [low, high] }, axis) => {
+      if (walls !== "periodic") return all;
+      const turned = all.map((x, at) =>
+        at % size !== axis ? x : x + (2 * x < low + high ? high - low : low - high),
+      );
+      return concatenate([all, turned]);
+    },
+    turnsIn(variables) ? reflectInside(variables, states) : states,
+  );
+}
 
 /** Measures the fluctuations in the wells by a short plain run. `starts` are states on each attractor. */
 export function setUp(
@@ -36,7 +61,7 @@ export function setUp(
     });
 
   const coordinate = new ProgressCoordinate(
-    sets.map(({ points }) => space.toModel(points)),
+    sets.map(({ points }) => withImages(model.variables, space.toModel(points))),
     pilot.fluctuations,
     space.scale,
   );

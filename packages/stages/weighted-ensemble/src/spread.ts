@@ -1,4 +1,6 @@
-import { closing, mean, Random, range, takeRows } from "@eprnet/kernels";
+import { variableNames, type View } from "@eprnet/dynamics";
+import { differentiate, evaluate } from "@eprnet/expressions";
+import { closing, dot, mean, quantile, Random, range, rowOf, takeRows } from "@eprnet/kernels";
 import type { StepTools } from "@eprnet/stage";
 import type { Crossings, Limits } from "./crossings.ts";
 import type { Journal } from "./journal.ts";
@@ -30,20 +32,33 @@ function floorsOf({ rates }: Crossings, probabilities: readonly number[], relaxa
   return probabilities.map((probability) => Math.max(Math.exp(-HIGHEST), least / probability));
 }
 
-function spreadOf({ points, weights }: Walkers, axis: number): number {
-  const size = points.length / weights.length;
+/** The gradient of each coordinate at a population's heaviest walker. Cells only steer walkers, so flat ones will do. */
+function tangentsOf({ model }: Motion, { formulas }: View, { points, weights }: Walkers): Float64Array[] {
+  const names = variableNames(model);
+  const state = rowOf(points, names.length, weights.indexOf(quantile(weights, 1)));
+  return formulas.map((formula) =>
+    Float64Array.from(names, (name) =>
+      evaluate(differentiate([formula], name)[0], (used) => state[names.indexOf(used)]),
+    ),
+  );
+}
+
+function spreadOf({ points, weights }: Walkers, tangent: Float64Array): number {
   const moment = (of: (x: number) => number): number =>
-    weights.reduce((sum, weight, row) => sum + weight * of(points[row * size + axis]), 0);
+    weights.reduce(
+      (sum, weight, row) => sum + weight * of(dot(tangent, rowOf(points, tangent.length, row))),
+      0,
+    );
   const centre = moment((x) => x);
   return Math.sqrt(moment((x) => (x - centre) ** 2));
 }
 
-/** Spreads each attractor's walkers over the plane of some `axes`. Returns its samples from both phases, with a total weight of 1. */
+/** Spreads each attractor's walkers over the plane of a view. Returns its samples from both phases, with a total weight of 1. */
 export function spreadOverView(
   motion: Motion,
   crossings: Crossings,
   probabilities: readonly number[],
-  axes: readonly number[],
+  view: View,
   limits: Omit<Limits, "tolerance">,
   journal: Journal,
   progress: StepTools["progress"],
@@ -65,9 +80,10 @@ export function spreadOverView(
       weights: normalised(takeRows(weights, 1, rows)),
     };
   });
+  const tangents = given.map((group) => tangentsOf(motion, view, group));
   const plan = {
-    axes,
-    spreads: given.map((group) => axes.map((axis) => spreadOf(group, axis))),
+    tangents,
+    spreads: given.map((group, label) => tangents[label].map((tangent) => spreadOf(group, tangent))),
     floors: floorsOf(crossings, probabilities, relaxation),
     pastTheTop: crossings.pastTheTop,
   };

@@ -1,5 +1,5 @@
 import { logStationary, overReplicas, searchOf } from "@eprnet/attractors";
-import { chooseMethod, haveMixed, mostSeparatingPair, simulate } from "@eprnet/dynamics";
+import { chooseMethod, haveMixed, simulate, View } from "@eprnet/dynamics";
 import { concatenate, drawByWeight, Random, takeRows } from "@eprnet/kernels";
 import {
   compute,
@@ -8,14 +8,13 @@ import {
   input,
   modelKind,
   Positive,
-  reducedVariables,
   requireSameSystem,
-  requireSubsystem,
   samplesKind,
   seed,
   warningWithFix,
   weightedKind,
 } from "@eprnet/stage";
+import { checkViewNames, chooseView, viewSettings } from "@eprnet/views";
 import * as Schema from "effect/Schema";
 import { measureCrossings } from "./crossings.ts";
 import { Journal } from "./journal.ts";
@@ -43,7 +42,7 @@ export const weightedEnsemble = defineStage({
       1,
       "Multiplies the limit on work, which is about fifteen seconds on two cores.",
     ),
-    variables: reducedVariables,
+    ...viewSettings,
     seed,
   }),
   inputs: {
@@ -54,6 +53,7 @@ export const weightedEnsemble = defineStage({
     ),
   },
   outputs: { weighted: weightedKind, samples: samplesKind },
+  inLogarithms: true,
   threads: "many",
   estimate: ({ inputs }) => ({
     points: inputs.samples?.points,
@@ -62,7 +62,7 @@ export const weightedEnsemble = defineStage({
   run: ({ parameters, inputs: { model, samples } }) =>
     compute((tools) => {
       requireSameSystem(model, "samples", samples);
-      if (parameters.variables) requireSubsystem(model, "variables", { variables: parameters.variables });
+      if (parameters.variables) checkViewNames(model, "variables", parameters.variables);
       const { noise } = model;
       const search = searchOf(model);
       const unchanged = { weighted: equallyWeighted(samples, noise), samples };
@@ -116,12 +116,11 @@ export const weightedEnsemble = defineStage({
           takeRows(group.points, size, drawByWeight(group.weights, Math.ceil(4000 / shares.length), random)),
         ),
       );
-      const view = parameters.variables ?? mostSeparatingPair({ variables, points: wells });
-      const axes = view.map((name) => variables.indexOf(name));
+      const view = new View(model, chooseView(model, wells, parameters));
       const limits = { ...parameters, work: parameters.effort * VIEW_WORK };
-      const reduces = view.length < size;
+      const reduces = !view.isFull;
       const spread = reduces
-        ? spreadOverView(motion, crossings, shares, axes, limits, journal, (fraction, note) =>
+        ? spreadOverView(motion, crossings, shares, view, limits, journal, (fraction, note) =>
             tools.progress(0.7 + 0.3 * fraction, note),
           )
         : groups;
@@ -129,7 +128,8 @@ export const weightedEnsemble = defineStage({
         variables,
         noise,
         ...joined(spread, shares),
-        view: reduces ? view : undefined,
+        view: reduces ? view.coordinates.variables : undefined,
+        derived: view.coordinates.derived,
         kinetics: { attractors, probabilities, rates, stepBias: STEP_BIAS },
       };
       // Walkers of one well are copies of few, so plain trajectories go on from them to give as many samples as came in.

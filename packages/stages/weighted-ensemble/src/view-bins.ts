@@ -1,4 +1,15 @@
-import { type Body, type Code, type Column, type Columns, f64, i32, select } from "@eprnet/kernels";
+import {
+  type Body,
+  type Code,
+  type Column,
+  type Columns,
+  concatenate,
+  dot,
+  f64,
+  i32,
+  rowOf,
+  select,
+} from "@eprnet/kernels";
 import { CELLS, cellAlong } from "./channel-bins.ts";
 import type { Binning, Visit } from "./kernel/round.ts";
 import type { ProgressCoordinate } from "./progress.ts";
@@ -11,8 +22,8 @@ const WALKERS_IN_CELL = 4;
 const [FIRST_WIDTH, LEAST_WIDTH] = [0.25, 0.04];
 
 export interface ViewPlan {
-  /** The positions of the view's one or two variables. */
-  readonly axes: readonly number[];
+  /** For each attractor, the view's one or two coordinates as linear functions of the state. */
+  readonly tangents: ReadonlyArray<readonly Float64Array[]>;
   /** For each attractor: its population's standard deviations in those, and the least weight of a cell that gets walkers. */
   readonly spreads: ReadonlyArray<readonly number[]>;
   readonly floors: readonly number[];
@@ -25,6 +36,7 @@ export class ViewBins implements Binning {
   readonly binCount: number;
   /** The weight that each population has had in each cell. */
   private readonly seen: Column<Float64Array>;
+  private readonly tangents: Column<Float64Array>;
   private readonly overWidths: Column<Float64Array>;
   private readonly floors: Column<Float64Array>;
   /** By population, how many cells have claimed walkers. */
@@ -40,6 +52,7 @@ export class ViewBins implements Binning {
     const { spreads, floors, pastTheTop } = plan;
     this.binCount = PLANE + CELLS;
     this.seen = columns.reals(floors.length * PLANE);
+    this.tangents = columns.reals(concatenate(plan.tangents.flat()));
     this.overWidths = columns.reals(spreads.flat().map((spread) => 1 / (FIRST_WIDTH * spread)));
     this.floors = columns.reals(floors);
     this.claimants = columns.reals(floors.length * 16);
@@ -49,9 +62,18 @@ export class ViewBins implements Binning {
 
   binOf(body: Body, visit: Visit): Code {
     const { label, state, weight } = visit;
-    const { axes } = this.plan;
-    const places = axes.map((axis, at) => {
-      const place = f64.floor(f64.mul(state[axis], this.overWidths.at(i32.mul(label, axes.length), at)));
+    const { tangents } = this.plan;
+    const { length } = tangents[0];
+    const first = body.integer(i32.mul(label, length * state.length));
+    const places = tangents[0].map((_, at) => {
+      const value = state.reduce(
+        (total, x, axis) =>
+          tangents.some((own) => own[at][axis] !== 0)
+            ? body.real(f64.add(total, f64.mul(this.tangents.at(first, at * state.length + axis), x)))
+            : total,
+        f64.of(0),
+      );
+      const place = f64.floor(f64.mul(value, this.overWidths.at(i32.mul(label, length), at)));
       return i32.mul(i32.and(i32.trunc_sat_f64_s(place), SIDE - 1), SIDE ** at);
     });
     const cell = body.integer(places.reduce((sum, place) => i32.add(sum, place)));
@@ -72,13 +94,14 @@ export class ViewBins implements Binning {
 
   /** Widens or narrows each population's cells, so that its `walkers` would have filled those of the last `rounds`. */
   refit(walkers: number, rounds: number): void {
-    const { axes, spreads } = this.plan;
+    const { spreads } = this.plan;
+    const { length } = spreads[0];
     const [overWidths, claimants] = [this.overWidths.values, this.claimants.values];
     spreads.flat().forEach((spread, at) => {
-      const room = (walkers * rounds) / WALKERS_IN_CELL / claimants[16 * Math.floor(at / axes.length)];
+      const room = (walkers * rounds) / WALKERS_IN_CELL / claimants[16 * Math.floor(at / length)];
       overWidths[at] = Math.min(
         1 / (LEAST_WIDTH * spread),
-        overWidths[at] * Math.min(1.05, room ** (1 / axes.length)),
+        overWidths[at] * Math.min(1.05, room ** (1 / length)),
       );
     });
     claimants.fill(0);
@@ -87,7 +110,7 @@ export class ViewBins implements Binning {
 
   /** Scales the weights of some samples of a population, in place, to each cell's mean over every round since `refit`. */
   calibrate(label: number, points: Float64Array, weights: Float64Array): void {
-    const { axes } = this.plan;
+    const tangents = this.plan.tangents[label];
     const size = points.length / weights.length;
     const [seen, totals] = [
       this.seen.values.subarray(label * PLANE, (label + 1) * PLANE),
@@ -95,9 +118,12 @@ export class ViewBins implements Binning {
     ];
     const cells = weights.map((weight, row) => {
       let cell = 0;
-      for (let at = 0; at < axes.length; at++)
+      for (let at = 0; at < tangents.length; at++)
         cell +=
-          (Math.floor(points[row * size + axes[at]] * this.overWidths.values[label * axes.length + at]) &
+          (Math.floor(
+            dot(tangents[at], rowOf(points, size, row)) *
+              this.overWidths.values[label * tangents.length + at],
+          ) &
             (SIDE - 1)) *
           SIDE ** at;
       totals[cell] += weight;

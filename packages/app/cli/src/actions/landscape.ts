@@ -11,6 +11,8 @@ export interface LandscapeFlags extends LandscapeSettings, RunFlags {}
 
 function listen(event: RunEvent): void {
   if (event.type === "waiting") console.error("Waiting for another run to read the model.");
+  if (event.type === "started" && event.id === "samples")
+    console.error("A single well: sampling it, and trying the Gaussian approximation.");
   if (event.type === "damaged")
     printRemarks({ warnings: [{ code: "damaged-cache", message: event.message }] });
 }

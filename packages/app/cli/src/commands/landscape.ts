@@ -4,9 +4,17 @@ import { withModelFlags } from "../model-flags.ts";
 import { positive, type Register, wholeNumber, withRunFlags } from "../options.ts";
 
 function oneOrTwoNames(text: string): string[] {
-  const names = text.split(",").map((name) => name.trim().normalize("NFC"));
+  const names = [""];
+  let depth = 0;
+  // A comma within brackets belongs to a formula.
+  for (const character of text.normalize("NFC")) {
+    depth += Number(character === "(") - Number(character === ")");
+    if (character === "," && depth <= 0) names.push("");
+    else names[names.length - 1] += character;
+  }
+  names.forEach((name, at) => (names[at] = name.trim()));
   if (names.length > 2 || names.includes(""))
-    throw new InvalidArgumentError("Name one variable, or two with a comma between.");
+    throw new InvalidArgumentError("Name one variable or formula, or two with a comma between.");
   return names;
 }
 
@@ -16,14 +24,14 @@ export default ((program) =>
     .argument("<model>", "a built-in name, or a YAML, SBML, XPPAUT or network file")
     .option(
       "--vars <a,b>",
-      "the variables of the reduced landscape (default: the pair that best separates the samples)",
+      "the axes of the reduced landscape: variables, formulas, or pc1,pc2 (default: a pair of variables that shows the attractors, or else principal components)",
       oneOrTwoNames,
     )
     .option("--reduced-only", "skip the full potential, and with it the entropy production rate")
     .addOption(
       new Option(
         "--method <method>",
-        "for one or two variables; unless it is given, the grid takes over from a network that is over 2% off",
+        "the grid takes one or two variables. Unless this is given, it takes over from a network that is over 2% off, and in more variables a single well is tried as a Gaussian",
       )
         .choices(["network", "grid"])
         .default("network"),

@@ -1,7 +1,8 @@
 import { countLimitSets } from "@eprnet/attractors";
-import type { Model } from "@eprnet/dynamics";
+import { equationsOf, isSingular, type Model } from "@eprnet/dynamics";
 import type { ModelChoice } from "@eprnet/dynamics-registry";
-import { badInput, requireSubsystem } from "@eprnet/stage";
+import { badInput, requireSpreadingNoise } from "@eprnet/stage";
+import { checkViewNames } from "@eprnet/views";
 import type { LandscapeSettings } from "./options.ts";
 
 export interface Step {
@@ -35,10 +36,18 @@ export function chooseSteps(
   model: Model,
   choice: ModelChoice,
   { vars, reducedOnly, method, samples: file, effort = 1, seed = 0 }: LandscapeSettings,
+  form: "network" | "gaussian" = "network",
 ): Record<string, Step> {
   const dimension = model.variables.length;
-  if (vars) requireSubsystem(model, "--vars", { variables: vars });
-  const reduces = dimension > (vars?.length ?? 2);
+  requireSpreadingNoise(model, choice.model);
+  const derives = vars !== undefined && checkViewNames(model, "--vars", vars).length > 0;
+  const reduces = derives || dimension > (vars?.length ?? 2);
+  const singular = isSingular(equationsOf(model));
+  const hasGrid = dimension <= 2 && !singular;
+  if (method === "grid" && singular)
+    throw badInput(
+      "--method grid needs noise in every direction, and this model's is singular. Leave it out.",
+    );
   if (method === "grid" && dimension > 2)
     throw badInput(
       `--method grid takes one or two variables, and this model has ${dimension}. Leave it out, or --freeze some.`,
@@ -51,6 +60,7 @@ export function chooseSteps(
     in: inputs,
     with: { ...more, seed },
   });
+  const view = vars ? { variables: vars } : { components: true };
   const base = wired("model", "samples");
   const scaled = (usual: number): number => Math.max(1, Math.round(effort * usual));
   /** Settings that stay out of the workflow at the usual effort. */
@@ -70,27 +80,28 @@ export function chooseSteps(
   const weighs = !file && countLimitSets(model) > 1;
   if (weighs)
     steps.weighted = seeded("weighted-ensemble", base, {
-      ...(vars && { variables: vars }),
-      ...(reduces && { tolerance: REDUCED_TOLERANCE }),
+      ...(reduces && { ...view, tolerance: REDUCED_TOLERANCE }),
       ...ifAsked({ effort }),
     });
   const weighted = weighs ? wired("weighted") : {};
   const steady = { model: "model", samples: weighs ? "weighted" : "samples" };
-  const chooses = method === undefined && dimension <= 2;
+  const chooses = method === undefined && hasGrid;
   const full = { potential: chooses ? "delivered" : "potential" };
   if (!reducedOnly) {
-    if (method !== "grid") {
+    if (method !== "grid" && form === "network") {
       steps.enhanced = seeded("enhancer", base, { count: dimension <= 3 ? 10_000 : 30_000 });
-      if (chooses || (dimension <= 2 && model.potential === undefined)) steps.reference = grid;
+      if (chooses || (hasGrid && model.potential === undefined)) steps.reference = grid;
     }
     steps.potential =
       method === "grid"
         ? grid
-        : seeded(
-            "potential-trainer",
-            { ...base, ...weighted, ...wired("enhanced") },
-            ifAsked({ iterations: scaled(ITERATIONS) }),
-          );
+        : form === "gaussian"
+          ? { stage: "gaussian-baseline", in: base }
+          : seeded(
+              "potential-trainer",
+              { ...base, ...weighted, ...wired("enhanced") },
+              ifAsked({ iterations: scaled(ITERATIONS) }),
+            );
     if (chooses)
       steps.delivered = {
         stage: "potential-chooser",
@@ -107,7 +118,7 @@ export function chooseSteps(
     if (!reducedOnly)
       steps.balanced = seeded("basin-balancer", { ...steady, ...weighted, ...wired("potential") });
     const from = reducedOnly ? steady : { model: "model", samples: "balanced" };
-    steps.force = seeded("force-projector", { ...from, ...weighted }, vars && { variables: vars });
+    steps.force = seeded("force-projector", { ...from, ...weighted }, view);
     steps.reduced = seeded("potential-trainer", { ...from, ...weighted, ...wired("force") });
     steps.reducedScore = seeded("evaluator", { ...from, ...weighted, potential: "reduced" });
   }

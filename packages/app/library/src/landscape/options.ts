@@ -1,4 +1,4 @@
-import { Count, decodeInput, Positive } from "@eprnet/stage";
+import { Count, decodeInput, NonNegative, Positive } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import type { ModelOptions } from "../models.ts";
 
@@ -22,6 +22,11 @@ const Options = Schema.Struct({
   initial: Values,
   ignoreEvents: Schema.optional(Schema.Boolean),
   volume: Schema.optional(Positive),
+  atTime: Schema.optional(NonNegative),
+  log: Schema.optional(Schema.Union([Schema.Literals(["all", "none"]), Schema.Array(Schema.String)])),
+  kinetics: Schema.optional(Schema.Literals(["additive", "multiplied"])),
+  racipe: Schema.optional(Schema.String),
+  racipeModel: Schema.optional(Count),
   vars: Schema.optional(Schema.Array(Schema.String).check(Schema.isMinLength(1), Schema.isMaxLength(2))),
   reducedOnly: Schema.optional(Schema.Boolean),
   method: Schema.optional(Schema.Literals(["network", "grid"])),

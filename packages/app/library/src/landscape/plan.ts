@@ -2,11 +2,12 @@ import { isAbsolute, join, relative, resolve } from "node:path";
 import type { Model } from "@eprnet/dynamics";
 import { builtInNames, nameOfModel } from "@eprnet/dynamics-registry";
 import { BadInput, deserialise, modelKind, type Warning, YamlSource } from "@eprnet/stage";
-import { Cache, checkOutputFolder, type Plan, planWorkflow } from "@eprnet/workflow";
+import { Cache, checkOutputFolder, type Plan, planWorkflow, selectSteps } from "@eprnet/workflow";
 import stages from "embed:stages";
 import { execute, type Observers, type Resources } from "../execute.ts";
 import { modelChoice } from "../models.ts";
 import { chooseSteps, modelStep, type Step } from "./choose.ts";
+import { mayBeGaussian, tryGaussian } from "./gaussian.ts";
 import type { LandscapeSettings } from "./options.ts";
 import { saveWorkflow, workflowText } from "./workflow-text.ts";
 
@@ -39,7 +40,11 @@ export async function planLandscape(
   if (out !== undefined) checkOutputFolder(out);
   const folder = out ?? ".";
   const file = join(folder, "workflow.yaml");
-  const choice = modelChoice(builtInNames().includes(source) ? source : seenFrom(folder, source), options);
+  const racipe = options.racipe === undefined ? undefined : seenFrom(folder, options.racipe);
+  const choice = modelChoice(builtInNames().includes(source) ? source : seenFrom(folder, source), {
+    ...options,
+    racipe,
+  });
   const planOf = (steps: Record<string, Step>): Plan =>
     planWorkflow(new YamlSource(file, workflowText(name, steps)), stages);
 
@@ -62,8 +67,15 @@ export async function planLandscape(
   });
 
   const samples = options.samples === undefined ? undefined : seenFrom(folder, options.samples);
-  const steps = chooseSteps(model, choice, { ...options, samples });
-  const plan = { ...planOf(steps), computedAhead: cached ? [] : ["model"] };
+  let steps = chooseSteps(model, choice, { ...options, samples });
+  const computedAhead = cached ? [] : ["model"];
+  if (options.method === undefined && !options.reducedOnly && mayBeGaussian(model)) {
+    const simpler = chooseSteps(model, choice, { ...options, samples }, "gaussian");
+    const trial = await tryGaussian(selectSteps(planOf(simpler), { until: ["score"] }), options, observers);
+    computedAhead.push(...trial.computed.filter((id) => trial.passed || id === "samples"));
+    if (trial.passed) steps = simpler;
+  }
+  const plan = { ...planOf(steps), computedAhead };
   const backup = out === undefined ? undefined : saveWorkflow(file, workflowText(name, steps));
   const warnings = backup
     ? [{ code: "file-kept", message: `${file} had been edited, and is now ${backup}.` }]

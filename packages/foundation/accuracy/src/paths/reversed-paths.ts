@@ -28,12 +28,18 @@ export class ReversedPaths {
   readonly gathered: Float64Array;
   private here: Residuals;
   private readonly timeSteps: Float64Array;
+  private readonly subject: Subject;
 
   constructor(
-    private readonly subject: Subject,
+    subject: Subject,
     starts: Float64Array,
     private readonly random: Random,
   ) {
+    // Angles run on, so that a wrap is not taken for a step or a reflection.
+    const variables = subject.variables.map((each): Variable =>
+      each.walls === "periodic" ? { ...each, walls: "none" } : each,
+    );
+    this.subject = { ...subject, variables };
     this.points = starts;
     this.here = subject.residuals(starts);
     this.gathered = new Float64Array(this.here.value.length);

@@ -1,5 +1,5 @@
 // The error that samples show. Their noise limits it to a few hundredths of D, but it sees the slowest modes as well as any.
-import { type SampleSet, type Variable, wallsOf } from "@eprnet/dynamics";
+import { type SampleSet, type Variable, endsOf } from "@eprnet/dynamics";
 import {
   concatenate,
   dot,
@@ -78,7 +78,7 @@ export class SampleComparison {
     const count = (this.sampleCount = samples.trajectory.length);
     const weights = Float64Array.from(mixture.normals, ({ weight }) => weight);
     const drawn = mixture.draw(drawByWeight(weights, count, random), random);
-    const walls = variables.map(wallsOf);
+    const walls = variables.map(endsOf);
     const inside = range(count).filter((row) =>
       walls.every(([low, high], axis) => drawn[row * size + axis] >= low && drawn[row * size + axis] <= high),
     );

@@ -43,6 +43,11 @@ export interface Trapezoid {
 
 function mirrored({ variables }: Model, state: readonly Expression[]): Expression[] {
   return state.map((value, axis) => {
+    const { walls, range } = variables[axis];
+    if (walls === "periodic") {
+      const turn = range[1] - range[0];
+      return sub(value, scaled(turn, apply("floor", scaled(1 / turn, total(value, -range[0])))));
+    }
     const [low, high] = wallsOf(variables[axis]);
     const above = low > -Infinity ? total(low, magnitude(total(value, -low))) : value;
     const inside = high < Infinity ? sub(constant(high), magnitude(sub(constant(high), above))) : above;
@@ -58,7 +63,7 @@ function mirrored({ variables }: Model, state: readonly Expression[]): Expressio
  * `intensity` stands for 2D.
  */
 export function trapezoid(model: Model, intensity: Expression): Trapezoid {
-  const { variables, drift, diffusion: given } = equationsOf(model);
+  const { variables, drift, inducedDrift, diffusion: given } = equationsOf(model);
   const diffusion =
     given ?? variables.map((_, row) => variables.map((__, column) => constant(Number(row === column))));
   const { radicands, edges, ...found } = singularitiesOf(model);
@@ -86,7 +91,12 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
         ),
       );
     const { pivots, solve } = factorise(matrix(true), MOST_PRODUCTS) ?? factorise(matrix(false), Infinity)!;
-    const kicks = diffusion.map((row) => mul(root(intensity), dot(row, increments)));
+    const kicks = diffusion.map((row, axis) =>
+      add(
+        mul(root(intensity), dot(row, increments)),
+        mul(mul(half, intensity), inducedDrift?.[axis] ?? constant(0)),
+      ),
+    );
     const moves = solve(drift.map((rate, axis) => add(mul(step, rate), kicks[axis])));
     const moved = position.map((x, axis) => add(x, moves[axis]));
     const predicted = mirrored(model, moved);

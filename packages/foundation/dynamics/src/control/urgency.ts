@@ -4,6 +4,7 @@ import {
   differentiate,
   div,
   type Expression,
+  isConstant,
   mul,
   sub,
   sum,
@@ -61,13 +62,11 @@ export function urgencyOf(
   // The mirror image of the drift jumps at a wall, so within reach of one that jump's move must be small beside the noise's.
   const walls = model.variables.flatMap((variable, axis) => {
     const variance = mul(intensity, sum(diffusion[axis].map(square)));
-    return wallsOf(variable)
-      .filter(Number.isFinite)
-      .map((wall) => {
-        const gap = total(symbol(variable.name), -wall);
-        const onWall = sub(drift[axis], mul(diagonal[axis], gap));
-        return lesser(approach(gap), div(square(onWall), scaled(WALL_PRESSURE, variance)));
-      });
+    return (isConstant(variance, 0) ? [] : wallsOf(variable)).filter(Number.isFinite).map((wall) => {
+      const gap = total(symbol(variable.name), -wall);
+      const onWall = sub(drift[axis], mul(diagonal[axis], gap));
+      return lesser(approach(gap), div(square(onWall), scaled(WALL_PRESSURE, variance)));
+    });
   });
   const noiseSlopes = diffusion.flatMap((row, axis) => differentiate(row, variables[axis]));
   return total(

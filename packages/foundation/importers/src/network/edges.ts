@@ -3,7 +3,9 @@ import { type Row, UnreadableFile } from "@eprnet/tables";
 export interface Edge {
   readonly source: string;
   readonly target: string;
+  /** Whether it raises the target. */
   readonly activates: boolean;
+  readonly onDecay?: boolean;
   readonly line: number;
 }
 
@@ -19,6 +21,14 @@ export function numberIn(cell: string): number {
     : NaN;
 }
 
+/** sRACIPE's further types: decay slowed and hastened, then signalling, which has the rate law of types 1 and 2. */
+const FURTHER_TYPES: ReadonlyMap<number, Pick<Edge, "activates" | "onDecay">> = new Map([
+  [3, { activates: true, onDecay: true }],
+  [4, { activates: false, onDecay: true }],
+  [5, { activates: true, onDecay: false }],
+  [6, { activates: false, onDecay: false }],
+]);
+
 function signIn(cell: string): number | undefined {
   if (numberIn(cell) === 1 || /^(\+|->|-->|→|activat\w*|positive|promot\w*|stimulat\w*|up)$/i.test(cell))
     return 1;
@@ -29,6 +39,7 @@ function signIn(cell: string): number | undefined {
 /** Reads the sign of each edge. RACIPE writes repression as 2 and others as −1; with both, 2 might be a weight. */
 export function signedEdges(
   found: ReadonlyArray<Omit<Edge, "activates"> & { readonly cell: string }>,
+  allTypes = false,
 ): Edge[] {
   const two = found.find(({ cell }) => numberIn(cell) === 2);
   if (two && found.some(({ cell }) => numberIn(cell) === -1))
@@ -39,9 +50,12 @@ export function signedEdges(
   return found.map(({ cell, ...edge }) => {
     const sign = signIn(cell);
     if (sign !== undefined) return { ...edge, activates: sign > 0 };
+    const further = FURTHER_TYPES.get(numberIn(cell));
+    if (further && allTypes) return { ...edge, ...further };
     throw new UnreadableFile(
       `The edge from ${edge.source} to ${edge.target} has ${cell === "" ? "an empty cell" : `"${cell.slice(0, 60)}"`} where its sign should be: ` +
-        "1 or + for activation, and 2, -1 or - for repression. Set strengths with --set.",
+        "1 or + for activation, and 2, -1 or - for repression. Set strengths with --set." +
+        (further ? " The types 3 to 6 of sRACIPE need a list of edges and --kinetics multiplied." : ""),
       edge.line,
     );
   });
@@ -59,7 +73,7 @@ export function headerOf(rows: readonly Row[]): { at: number; columns: number[] 
 }
 
 /** Reads rows of source, target and sign. Without a header, the sign may also stand in the middle. */
-export function readEdgeList(all: readonly Row[]): Edge[] {
+export function readEdgeList(all: readonly Row[], allTypes: boolean): Edge[] {
   const header = headerOf(all);
   let rows = all.slice(header ? header.at + 1 : 0).filter(({ cells }) => !cells[0].startsWith("#"));
   const signsIn = (column: number): number =>
@@ -86,5 +100,6 @@ export function readEdgeList(all: readonly Row[]): Edge[] {
         line,
       );
     }),
+    allTypes,
   );
 }

@@ -2,10 +2,10 @@ import type { Warning } from "@eprnet/stage";
 import { type Row, splitRows, UnreadableFile } from "@eprnet/tables";
 import { listed } from "../draft.ts";
 import { LIMITS } from "../limits.ts";
-import { checkVariableCount, type Source } from "../source.ts";
+import { checkVariableCount, type ReadOptions, type Source } from "../source.ts";
 import { type Edge, headerOf, readEdgeList } from "./edges.ts";
-import { hillNetwork } from "./hill-rates.ts";
 import { readMatrix } from "./matrix.ts";
+import { ratesOf } from "./rates.ts";
 
 /** Rows by the first delimiter that most of them hold. Tabs and spaces are often mixed in one file. */
 function rowsOf(text: string): Row[] {
@@ -53,14 +53,21 @@ function doubtsAbout(
   return warnings;
 }
 
-/** Reads a signed network as an edge list or, unless the file's extension says `onlyEdges`, as a matrix. */
-export function readNetwork(text: string, name: string, onlyEdges: boolean): Source {
+/** Reads a signed network as an edge list or, unless the file's `extension` rules that out, as a matrix. */
+export function readNetwork(
+  text: string,
+  name: string,
+  extension: string,
+  options: ReadOptions = {},
+): Source {
+  const isTopology = /^\.(topo|tpo)$/.test(extension);
   const rows = rowsOf(text);
   const matrix =
-    onlyEdges || headerOf(rows)
+    isTopology || extension === ".sif" || headerOf(rows)
       ? undefined
       : readMatrix(rows.filter(({ cells }) => !/^#( |$)/.test(cells[0])));
-  const edges = matrix?.edges ?? readEdgeList(rows);
+  const edges =
+    matrix?.edges ?? readEdgeList(rows, options.kinetics ? options.kinetics === "multiplied" : isTopology);
   if (edges.length === 0)
     throw new UnreadableFile("The file holds no edge. Write each as a source, a target and a sign.", 1);
   if (edges.length > LIMITS.names)
@@ -79,32 +86,42 @@ export function readNetwork(text: string, name: string, onlyEdges: boolean): Sou
   const genes = new Map(
     names.map((gene) => [
       gene,
-      { name: gene, activators: new Array<string>(), repressors: new Array<string>() },
+      {
+        name: gene,
+        activators: new Array<string>(),
+        repressors: new Array<string>(),
+        stabilisers: new Array<string>(),
+        degraders: new Array<string>(),
+      },
     ]),
   );
   const repeated: Edge[] = [];
   for (const edge of edges) {
-    const regulators = genes.get(edge.target)![edge.activates ? "activators" : "repressors"];
+    const { activators, repressors, stabilisers, degraders } = genes.get(edge.target)!;
+    const [raising, lowering] = edge.onDecay ? [stabilisers, degraders] : [activators, repressors];
+    const regulators = edge.activates ? raising : lowering;
     if (regulators.includes(edge.source)) repeated.push(edge);
     else regulators.push(edge.source);
   }
 
   const warnings = doubtsAbout(names, edges, repeated, matrix?.oriented ?? true);
-  const { parameters, drifts, law } = hillNetwork([...genes.values()], {});
+  const kinetics =
+    options.kinetics ?? (edges.some(({ onDecay }) => onDecay !== undefined) ? "multiplied" : "additive");
+  const { parameters, variables, law } = ratesOf([...genes.values()], kinetics, {});
   const silent = [...genes.values()].filter(
-    ({ activators, repressors }) => activators.length + repressors.length === 0,
+    ({ activators, repressors }) => kinetics === "additive" && activators.length + repressors.length === 0,
   );
   const notes = [
-    `${law} The file gives no values, so the defaults hold unless --set changes them: ${listed(Object.entries(parameters).map((entry) => entry.join(" = ")))}.`,
+    `${law} These defaults hold where no other value is given: ${listed(Object.entries(parameters).map((entry) => entry.join(" = ")))}.`,
     ...(silent.length > 0
       ? [
           `Nothing regulates ${listed(silent.map((gene) => gene.name))}; give a gene a basal rate with --set g_GENE=value, or hold it with --freeze.`,
         ]
       : []),
   ];
-  const variables = names.map((gene, at) => ({ name: gene, drift: drifts[at], species: true }));
+  const species = variables.map((variable) => ({ ...variable, species: true }));
   return {
-    draft: { name, parameters, definitions: {}, variables, notes, warnings },
+    draft: { name, parameters, definitions: {}, variables: species, kinetics, notes, warnings },
     genes: [...genes.values()],
     lines: new Map(),
   };

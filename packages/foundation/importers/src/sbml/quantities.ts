@@ -26,6 +26,8 @@ export interface Declarations {
   readonly assigned: ReadonlyMap<string, Rule>;
   readonly rated: ReadonlyMap<string, Rule>;
   readonly initial: ReadonlyMap<string, Rule>;
+  /** What events set. */
+  readonly jumping: ReadonlySet<string>;
   readonly reactions: readonly SbmlReaction[];
   readonly conversionFactor?: string;
 }
@@ -79,12 +81,25 @@ export class Quantities {
     return this.drifts.get(id) ?? constant(0);
   }
 
+  /** What an event that gives `id` a value must set, if it may. */
+  jumpOf(id: string, value: Expression): { name: string; value: Expression } | undefined {
+    const [element, amount] = [this.file.elements.get(id), this.amounts.get(id)];
+    if (!element || this.file.assigned.has(id)) return undefined;
+    return amount === undefined
+      ? { name: id, value }
+      : { name: amount, value: mul(value, symbol(text(element, "compartment"))) };
+  }
+
+  private changesByItself(id: string): boolean {
+    return this.file.rated.has(id) || this.file.jumping.has(id);
+  }
+
   /** Whether a formula holds nothing but parameters and sizes that never change. */
   private isSteady(formula: Expression): boolean {
     const names = symbolsOf(formula);
     for (const name of names) {
       const element = this.file.elements.get(name);
-      if (!element || element.name === "species" || this.file.rated.has(name)) return false;
+      if (!element || element.name === "species" || this.changesByItself(name)) return false;
       for (const used of symbolsOf(this.file.assigned.get(name)?.formula ?? constant(0))) names.add(used);
     }
     return true;
@@ -102,7 +117,7 @@ export class Quantities {
       name === "compartment" ? "size" : name === "parameter" ? "value" : "stoichiometry",
     );
     if (value !== undefined) return constant(value);
-    if (name === "parameter") return this.file.rated.has(id) ? this.assume(id, 0) : undefined;
+    if (name === "parameter") return this.changesByItself(id) ? this.assume(id, 0) : undefined;
     return numeric(element, "spatialDimensions") === 0 ? constant(1) : this.assume(id, 1);
   }
 
@@ -119,7 +134,8 @@ export class Quantities {
       builder.variable(id, rate, species);
       this.drifts.set(id, rate);
     } else if (start.op === "number") builder.parameter(id, start.value);
-    else if (initial && this.isSteady(start)) builder.define(id, start, initial.line);
+    else if (initial && !file.jumping.has(id) && this.isSteady(start))
+      builder.define(id, start, initial.line);
     else builder.starts.set(id, start);
   }
 

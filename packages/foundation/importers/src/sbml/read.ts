@@ -1,7 +1,8 @@
 import { listed } from "../draft.ts";
-import { type Source, SourceBuilder } from "../source.ts";
+import { type ReadOptions, type Source, SourceBuilder } from "../source.ts";
 import { openModel } from "./document.ts";
 import { childrenAmong, fault, mathOf, members, text } from "./elements.ts";
+import { labelOf, readEvent, targetsOf } from "./events.ts";
 import { MathReader } from "./mathml.ts";
 import { Quantities, type Rule } from "./quantities.ts";
 import { readReactions, referencesOf } from "./reactions.ts";
@@ -24,17 +25,8 @@ function readRules(
   return read;
 }
 
-function eventOf(event: XmlElement, index: number): { label: string; line: number } {
-  const name = event.attributes.get("id") ?? event.attributes.get("name");
-  const targets = members(event, "listOfEventAssignments", "eventAssignment").map((part) =>
-    text(part, "variable"),
-  );
-  const label = `${name ? `"${name}"` : `number ${index + 1}`}${targets.length > 0 ? ` on ${listed(targets)}` : ""}`;
-  return { label, line: event.line };
-}
-
 /** Reads SBML of Level 2 or 3. Units are not converted, as the specification asks. */
-export function readSbml(content: string, name: string): Source {
+export function readSbml(content: string, name: string, { ignoreEvents }: ReadOptions = {}): Source {
   const { model, level } = openModel(content);
   const builder = new SourceBuilder();
   const reactions = members(model, "listOfReactions", "reaction");
@@ -71,8 +63,10 @@ export function readSbml(content: string, name: string): Source {
   );
   if (twice) throw fault(twice, `Both a rate rule and an assignment rule set "${text(twice, "variable")}".`);
   const speciesIds = new Set(species.map((element) => text(element, "id")));
+  const events = members(model, "listOfEvents", "event");
   const file = {
     elements,
+    jumping: new Set(ignoreEvents ? [] : events.flatMap(targetsOf)),
     assigned,
     rated,
     initial: readRules(
@@ -85,11 +79,15 @@ export function readSbml(content: string, name: string): Source {
     conversionFactor: model.attributes.get("conversionFactor"),
   };
   const sorted = new Quantities(builder, file);
+  events.forEach((event, index) =>
+    ignoreEvents
+      ? builder.ignoredEvents.push(labelOf(event, index))
+      : builder.events.push(
+          ...readEvent(event, labelOf(event, index), { builder, math, quantities: sorted }),
+        ),
+  );
   for (const [id, rate] of math.rates)
     builder.define(rate, sorted.rateOf(id, math, builder.lines.get(rate)!));
-  members(model, "listOfEvents", "event").forEach((event, index) =>
-    builder.events.push(eventOf(event, index)),
-  );
 
   if (sorted.assumed.length > 0) {
     const message = `The file lacks values, which are taken as ${listed(sorted.assumed)}. Give others with --set or --initial.`;

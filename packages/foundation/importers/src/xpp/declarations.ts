@@ -5,7 +5,9 @@ export type Declaration = { readonly name: string; readonly line: number } & (
   | { readonly kind: "variable" | "fixed" | "aux" | "start"; readonly formula: string }
   | { readonly kind: "function"; readonly formula: string; readonly args: readonly string[] }
   | { readonly kind: "parameter"; readonly value: number }
-  | { readonly kind: "wiener" | "event" }
+  | { readonly kind: "wiener" }
+  | { readonly kind: "event"; readonly text: string }
+  | { readonly kind: "clock"; readonly value: number }
 );
 
 export const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
@@ -16,6 +18,7 @@ const isName = whole(NAME);
 const derivative = whole(`(?:(${NAME})['’′]|d(${NAME})/dt)`);
 const call = whole(`(${NAME})\\((.*)\\)`);
 const item = whole(`(${NAME})(?:\\(0\\))?(?:=([-+]?${NUMBER}))?`);
+const firstTime = new RegExp(String.raw`\bt0 ?= ?([-+]?${NUMBER})`, "i");
 const command = /^(\p{L}+) ([^=('’′/].*)$/u;
 
 /** XPPAUT knows a keyword by its first letter or two. */
@@ -56,7 +59,7 @@ function readCommand(word: string, rest: string, line: number): Declaration[] {
       formula: String(value),
       line,
     }));
-  if (word.startsWith("g")) return [{ kind: "event", name: `${word} ${rest}`, line }];
+  if (word.startsWith("g")) return [{ kind: "event", name: `${word} ${rest}`, text: rest, line }];
   // Boundary conditions, named sets of values and choices of output leave the dynamics alone.
   if (/^(b|se|o)/.test(word)) return [];
   const [left, formula] = sides(rest);
@@ -94,7 +97,8 @@ export function declarationsOf(statement: Statement): Declaration[] {
   if (text.startsWith("@")) {
     if (/\bmeth\w* ?= ?(d|0\b)/i.test(text))
       throw new UnreadableFile("The discrete method makes this a map in discrete time, not an ODE.", line);
-    return [];
+    const start = firstTime.exec(text);
+    return start ? [{ kind: "clock", name: "t0", value: Number(start[1]), line }] : [];
   }
   const [, word, rest] = command.exec(text) ?? [];
   return word ? readCommand(word.toLowerCase(), rest, line) : [readEquation(statement)];

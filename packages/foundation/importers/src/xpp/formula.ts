@@ -1,4 +1,4 @@
-import { apply, constant, type Expression, type Operator, suggest, symbol } from "@eprnet/expressions";
+import { add, apply, constant, type Expression, type Operator, suggest, symbol } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
 import { LIMITS } from "../limits.ts";
 import type { SourceBuilder } from "../source.ts";
@@ -15,6 +15,8 @@ export interface Vocabulary {
   readonly builder: SourceBuilder;
   readonly names: ReadonlyMap<string, string>;
   readonly functions: ReadonlyMap<string, Written & { readonly args: readonly string[] }>;
+  /** The value of t at the start. */
+  readonly firstTime: number;
   /** Gathers the lines that XPPAUT groups otherwise than a reader would. */
   readonly surprises: Set<number>;
 }
@@ -117,7 +119,7 @@ class Parser {
     const [key, { names, builder }] = [token.toLowerCase(), this.vocabulary];
     if (this.scope.has(key) || names.has(key)) return this.scope.get(key) ?? symbol(names.get(key)!);
     if (key === "pi") return constant(Math.PI);
-    if (key === "t") return builder.time(this.written.line);
+    if (key === "t") return add(builder.time(this.written.line, "t"), constant(this.vocabulary.firstTime));
     if (key === "int") this.fail("Integrals over the past are a kind of delay, and are not supported.");
     this.fail(`Unknown symbol "${token}".${suggest(token, names.values())}`);
   }

@@ -2,8 +2,9 @@ import { constant, type Expression, suggest } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
 import { listed, quoted } from "../draft.ts";
 import { LIMITS } from "../limits.ts";
-import { type Source, SourceBuilder } from "../source.ts";
+import { type ReadOptions, type Source, SourceBuilder } from "../source.ts";
 import { type Declaration, declarationsOf } from "./declarations.ts";
+import { readGlobal } from "./events.ts";
 import { readFormula, type Vocabulary } from "./formula.ts";
 import { statementsOf } from "./lines.ts";
 import { noiseSplitter } from "./wiener.ts";
@@ -14,7 +15,7 @@ function vocabularyOf(declarations: readonly Declaration[], builder: SourceBuild
   for (const declaration of declarations) {
     const { kind, name, line } = declaration;
     const key = name.toLowerCase();
-    if (kind === "aux" || kind === "start" || kind === "event") continue;
+    if (kind === "aux" || kind === "start" || kind === "event" || kind === "clock") continue;
     const earlier = functions.get(key)?.line ?? builder.lines.get(names.get(key) ?? "");
     if (earlier !== undefined)
       throw new UnreadableFile(
@@ -24,7 +25,8 @@ function vocabularyOf(declarations: readonly Declaration[], builder: SourceBuild
     if (kind === "function") functions.set(key, declaration);
     else builder.declare(names.set(key, name).get(key)!, line);
   }
-  return { builder, names, functions, surprises: new Set() };
+  const firstTime = declarations.findLast((each) => each.kind === "clock")?.value ?? 0;
+  return { builder, names, functions, firstTime, surprises: new Set() };
 }
 
 /** An output may share its name with a fixed variable or a parameter. */
@@ -37,20 +39,26 @@ function addOutput(name: string, formula: Expression, line: number, { builder, n
 }
 
 /** Reads an XPPAUT .ode file. A name keeps the spelling of its declaration. */
-export function readXpp(content: string, modelName: string): Source {
+export function readXpp(content: string, modelName: string, { ignoreEvents }: ReadOptions = {}): Source {
   const builder = new SourceBuilder();
   const declarations = statementsOf(content).flatMap(declarationsOf);
   const vocabulary = vocabularyOf(declarations, builder);
   const [rates, fixed] = [new Map<string, Expression>(), new Map<string, Expression>()];
   const sources: string[] = [];
+  const settable = new Set(
+    declarations.flatMap(({ kind, name }) => (kind === "variable" || kind === "parameter" ? name : [])),
+  );
   for (const declaration of declarations) {
     const { kind, name, line } = declaration;
     if (kind === "parameter") builder.parameter(name, declaration.value);
     else if (kind === "variable") rates.set(name, readFormula(declaration, vocabulary));
     else if (kind === "fixed") fixed.set(name, readFormula(declaration, vocabulary));
     else if (kind === "aux") addOutput(name, readFormula(declaration, vocabulary), line, vocabulary);
-    else if (kind === "event") builder.events.push({ label: `"${name.slice(0, 100)}"`, line });
-    else if (kind === "wiener") {
+    else if (kind === "event") {
+      const label = `"${name.slice(0, 100)}"`;
+      if (ignoreEvents) builder.ignoredEvents.push(label);
+      else builder.events.push(readGlobal(declaration, label, vocabulary, settable));
+    } else if (kind === "wiener") {
       if (sources.push(name) > LIMITS.variables)
         throw new UnreadableFile(
           `There are more wiener variables than the limit of ${LIMITS.variables}.`,

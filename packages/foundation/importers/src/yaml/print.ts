@@ -18,9 +18,9 @@ const unlessEmpty = (record: object): object | undefined =>
 /** A model file that reads back to the same model, with its notes as comments. */
 export function printModelFile(model: Model): string {
   const { name, description, noise, diffusion, potential, notes = [] } = model;
-  const variables = model.variables.map(({ name, range, walls, initial, drift }) => [
+  const variables = model.variables.map(({ name, range, walls, scale, initial, drift }) => [
     name,
-    { range, walls: walls === "none" ? undefined : walls, initial, drift },
+    { range, walls: walls === "none" ? undefined : walls, scale, initial, drift },
   ]);
   const document = new Document(
     {

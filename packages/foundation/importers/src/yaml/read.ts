@@ -12,7 +12,9 @@ import {
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { LIMITS } from "../limits.ts";
-import { type Gene, hillNetwork } from "../network/hill-rates.ts";
+import { additiveRates } from "../network/additive-rates.ts";
+import type { Gene } from "../network/genes.ts";
+import { withExactTurns } from "./angles.ts";
 
 const Formula = Schema.Union([Schema.String, Schema.Finite]);
 
@@ -20,8 +22,12 @@ const VariableEntry = Schema.Struct({
   range: required(Range, "Where trajectories start and plots look, and where the walls stand."),
   drift: required(Formula, "The rate of change without noise."),
   walls: optional(
-    Schema.Literals(["both", "lower", "upper", "none"]),
-    "Which ends of the range reflect; overrides `boundary`.",
+    Schema.Literals(["both", "lower", "upper", "none", "periodic"]),
+    "Which ends of the range reflect, or `periodic` for an angle, whose range is one turn; overrides `boundary`.",
+  ),
+  scale: optional(
+    Schema.Literals(["linear", "log"]),
+    "With `log`, the variable is sampled, learned and drawn in its logarithm.",
   ),
   initial: optional(Schema.Finite, "The starting value for a single trajectory."),
 });
@@ -48,7 +54,7 @@ export const ModelFile = Schema.Struct({
   ),
   diffusion: optional(
     Schema.Array(Schema.Array(Formula)),
-    "σ(x), a row of formulas for each variable; the identity when absent.",
+    "σ(x), a row of formulas for each variable. When absent it is diagonal: x for a logarithmic variable, and 1 for any other.",
   ),
   potential: optional(Formula, "The exact potential, used only to score."),
 });
@@ -59,6 +65,13 @@ function checkShape({ variables, diffusion }: Model): void {
     throw new ModelError(`The model has more than ${LIMITS.variables} variables, which is the limit.`, [
       "variables",
     ]);
+  for (const { name, scale, range, walls, initial = 1 } of variables) {
+    if (scale === "log" && (range[0] <= 0 || initial < 0 || walls === "periodic"))
+      throw new ModelError(
+        `"${name}" is on a logarithmic scale, so its range must lie above 0, and it can neither start below 0 nor be periodic.`,
+        ["variables", name, walls === "periodic" ? "walls" : range[0] <= 0 ? "range" : "initial"],
+      );
+  }
   if (!diffusion) return;
   if (diffusion.length !== variables.length) {
     throw new ModelError(
@@ -93,7 +106,7 @@ function checkGenes({ genes, range, variables, definitions, parameters }: Conten
 }
 
 function modelIn(content: Content, genes: readonly Gene[], fallbackName: string): Model {
-  const network = genes.length > 0 ? hillNetwork(genes, content.parameters) : undefined;
+  const network = genes.length > 0 ? additiveRates(genes, content.parameters) : undefined;
   const entries = genes.map(({ name }, at): [string, typeof VariableEntry.Type] => [
     name,
     { range: content.range!, drift: network!.drifts[at] },
@@ -106,10 +119,11 @@ function modelIn(content: Content, genes: readonly Gene[], fallbackName: string)
       Object.entries(content.definitions).map(([name, formula]) => [name, String(formula)]),
     ),
     variables: [...entries, ...Object.entries(content.variables)].map(
-      ([name, { range, drift, walls, initial }]) => ({
+      ([name, { range, drift, walls, scale, initial }]) => ({
         name,
         range,
         walls: walls ?? (content.boundary === "reflect" ? "both" : "none"),
+        scale: scale === "log" ? scale : undefined,
         drift: String(drift),
         initial,
       }),
@@ -137,7 +151,7 @@ export function readModelFile(
     const model = modelIn(content, genes, fallbackName);
     checkShape(model);
     equationsOf(model);
-    return { draft: model, genes };
+    return { draft: withExactTurns(model), genes };
   } catch (error) {
     throw error instanceof ModelError
       ? badInput(error.message, source.locate(error.path, error.offset))

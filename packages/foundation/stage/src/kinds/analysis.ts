@@ -93,15 +93,15 @@ export type PassageTime =
 export interface Transition {
   readonly from: string;
   readonly to: string;
-  /** S = ¼∫‖ẋ − F‖² dt along the most probable path. */
-  readonly action: number;
-  readonly actionOverNoise: number;
+  /** S = ¼∫‖ẋ − F‖² dt along the most probable path. With singular noise there is neither that nor a path. */
+  readonly action?: number;
+  readonly actionOverNoise?: number;
   readonly converged: boolean;
   /** The saddle that the path crosses. */
   readonly saddle?: string;
   /** The attractors that it visits on the way. */
   readonly via: readonly string[];
-  /** The variables that change, by the share of the path at which each has made half its change. */
+  /** The variables that change, by the share of the path at which each has made half its change. That of a logarithmic variable is in its logarithm. */
   readonly order: ReadonlyArray<{
     readonly variable: string;
     readonly change: number;
@@ -127,13 +127,32 @@ export interface Curve {
   readonly points: Float64Array;
 }
 
-/** The flux J = p·velocity at samples of the steady state. */
+/** The flux J = p·velocity at samples of the steady state. The velocity of a logarithmic variable is that of its logarithm. */
 export interface Flux {
   readonly variables: readonly string[];
   readonly points: Float64Array;
   readonly velocity: Float64Array;
-  /** Its mean over the points estimates the entropy production rate. */
+  /** Its mean over the points estimates the entropy production rate. It is NaN with singular noise. */
   readonly localEntropyProduction: Float64Array;
+}
+
+/** The fluctuations about a model's only attractor, where that is a point. */
+export interface SingleWell {
+  /** Of the samples: the median, and the bounds of the central 95%. */
+  readonly median: Position;
+  readonly low: Position;
+  readonly high: Position;
+  /** The strongest first. */
+  readonly correlations: ReadonlyArray<{
+    readonly between: readonly [string, string];
+    readonly value: number;
+  }>;
+  /** Of the drift at the point, the slowest first. `shares` say how much of a mode lies in its main variables, each in units of its spread. */
+  readonly modes: ReadonlyArray<{
+    readonly decayTime: number;
+    readonly period?: number;
+    readonly shares: Position;
+  }>;
 }
 
 /** The part of an analysis that goes into summary.json. A part that failed is absent. */
@@ -150,6 +169,7 @@ export interface Findings {
   readonly limitSets?: readonly LimitSet[];
   /** Each variable's share of the entropy production. */
   readonly entropyProductionShares?: Position;
+  readonly singleWell?: SingleWell;
 }
 
 export interface Analysis {

@@ -2,7 +2,7 @@ import { type Json, networkOf, networkRepresentation, type ProjectedForce } from
 import { numbersAt, tableOf } from "@eprnet/tables";
 import { defineKind } from "../artifact.ts";
 
-interface Description extends Pick<ProjectedForce, "variables" | "noise"> {
+interface Description extends Pick<ProjectedForce, "variables" | "derived" | "noise" | "singular"> {
   /** The force's components, then the diffusion's if there are any. */
   readonly networks: readonly Json[];
 }
@@ -10,12 +10,14 @@ interface Description extends Pick<ProjectedForce, "variables" | "noise"> {
 export const forceKind = defineKind<ProjectedForce, Description>({
   name: "force",
   version: 1,
-  encode({ variables, noise, components, diffusion = [] }) {
+  encode({ variables, derived, noise, singular, components, diffusion = [] }) {
     const networks = [...components, ...diffusion];
     return {
       meta: {
         variables,
+        derived,
         noise,
+        singular,
         networks: networks.map((network) => networkRepresentation(network).settings),
       },
       tables: Object.fromEntries(
@@ -26,7 +28,7 @@ export const forceKind = defineKind<ProjectedForce, Description>({
       ),
     };
   },
-  decode({ meta: { variables, noise, networks }, tables }) {
+  decode({ meta: { networks, ...rest }, tables }) {
     const all = networks.map((settings, index) =>
       networkOf({
         form: "network",
@@ -34,7 +36,7 @@ export const forceKind = defineKind<ProjectedForce, Description>({
         arrays: { parameters: numbersAt(tables[`network-${index + 1}`], 0) },
       }),
     );
-    const components = all.splice(0, variables.length);
-    return { variables, noise, components, diffusion: all.length > 0 ? all : undefined };
+    const components = all.splice(0, rest.variables.length);
+    return { ...rest, components, diffusion: all.length > 0 ? all : undefined };
   },
 });

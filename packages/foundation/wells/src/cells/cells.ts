@@ -1,4 +1,4 @@
-import type { Variable } from "@eprnet/dynamics";
+import { turnsIn, type Variable } from "@eprnet/dynamics";
 import { columnMoments, concatenate, dot, quantile, range, rowOf, takeRows, thinRows } from "@eprnet/kernels";
 import { type Coverage, covered, type PotentialFunction } from "@eprnet/potentials";
 import { descend } from "../descend.ts";
@@ -73,12 +73,14 @@ function distinctMinima(landscape: SampledPotential): {
   );
   const believed = covered(landscape, ends.points);
   const [minima, depths]: [Float64Array[], number[]] = [[], []];
+  // Flat faces enclose nothing on a ring, around which a net flux may run, so there all is one cell.
+  const most = turnsIn(variables) ? 1 : MOST_BASINS;
   const offsets = own.slice();
   for (const row of range(ends.value.length).sort((a, b) => ends.value[a] - ends.value[b])) {
     const end = rowOf(ends.points, size, row);
     const joined = (minimum: Float64Array): boolean =>
       quantile(evaluate(line(minimum, end)).value, 1) < ends.value[row] + LEAST_BARRIER * noise;
-    if (minima.length === 0 || (believed[row] && minima.length < MOST_BASINS && !minima.some(joined))) {
+    if (minima.length === 0 || (believed[row] && minima.length < most && !minima.some(joined))) {
       minima.push(end);
       depths.push(ends.value[row]);
     }

@@ -23,14 +23,17 @@ export function flood({ space, box, heights, potential: { noise } }: Landscape):
     return way;
   };
 
+  const beside = (position: number, step: number, axis: number): number =>
+    space.turns?.[axis] ? (position + step + side) % side : position + step;
+
   const minima: Site[] = [];
   const crossings = new Map<number, Crossing>();
   const known = range(values.length).filter((node) => !Number.isNaN(values[node]));
   for (const node of known.sort((a, b) => values[a] - values[b])) {
     const wet: number[] = [];
     for (let step = 0; step < 9; step++) {
-      const column = (node % side) + (step % 3) - 1;
-      const other = node + (step % 3) - 1 + side * (Math.floor(step / 3) - 1);
+      const column = beside(node % side, (step % 3) - 1, 0);
+      const other = column + side * beside(Math.floor(node / side), Math.floor(step / 3) - 1, 1);
       if (column >= 0 && column < side && other >= 0 && pool[other] >= 0) wet.push(other);
     }
     if (wet.length === 0) {

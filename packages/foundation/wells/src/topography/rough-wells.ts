@@ -17,7 +17,7 @@ function minimaBelow(
 ): (Site | undefined)[] {
   const found: Site[] = [];
   const known = (site: Site): Site | undefined =>
-    found.find(({ point }) => distance(point, site.point) < SAME_MINIMUM);
+    found.find(({ point }) => distance(point, site.point, space.turns) < SAME_MINIMUM);
   return surface.descend(starts).map((rough) => {
     if (known(rough)) return known(rough);
     const site = surface.bottom(rough);

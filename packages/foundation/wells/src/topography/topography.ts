@@ -1,4 +1,4 @@
-import { arcLengths, concatenate, distance, leastBy, reversed, rowOf } from "@eprnet/kernels";
+import { arcLengths, concatenate, distance, leastBy, reversed, rowOf, unwrapped } from "@eprnet/kernels";
 import type { Curve, Landmark, Topography } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "../landscape.ts";
 import { type Crossing, drainShallow } from "./crossings.ts";
@@ -9,7 +9,12 @@ import { type Site, Surface } from "./surface.ts";
 /** Undefined when the way leaves the potential's domain. */
 function cross(surface: Surface, from: Site, to: Site, guess: Float64Array): Crossing | undefined {
   const { size } = surface;
-  const rough = settleString(surface, concatenate([from.point, guess, to.point]), 24, 120);
+  const rough = settleString(
+    surface,
+    unwrapped(concatenate([from.point, guess, to.point]), surface.downhill.turns),
+    24,
+    120,
+  );
   const route = settleString(surface, rough, 80, 30);
   const { value } = surface.at(route);
   if (!value.every(Number.isFinite)) return undefined;
@@ -35,9 +40,10 @@ export function topographyOf(
   });
   // A way through a third well is two crossings, which are listed already.
   const crossings = wells.crossings.filter(({ from, to, route }) => {
-    const spacing = arcLengths(route, space.size).at(-1)! / (route.length / space.size);
+    const spacing =
+      arcLengths(unwrapped(route, space.turns), space.size).at(-1)! / (route.length / space.size);
     const detours = wells.minima.filter((minimum) => minimum !== from && minimum !== to);
-    const repeats = ({ point }: Site): boolean => distance(route, point) < 2 * spacing;
+    const repeats = ({ point }: Site): boolean => distance(route, point, space.turns) < 2 * spacing;
     return !detours.some(repeats);
   });
 
@@ -80,7 +86,7 @@ export function topographyOf(
       role: "profile",
       names: ends.map(nameOf),
       variables: space.names,
-      points: space.toModel(route),
+      points: space.toModel(unwrapped(route, space.turns)),
     })),
   };
 }

@@ -1,6 +1,6 @@
 import type { LimitSet } from "@eprnet/attractors";
-import { closestPair, distance, norm, quantile, repeatedTo, rowsOf, thinRows } from "@eprnet/kernels";
-import type { NoiseShape } from "../noise-shape.ts";
+import { distance, norm, quantile, repeatedTo, rowsOf, thinRows } from "@eprnet/kernels";
+import type { NoiseShape } from "@eprnet/paths";
 import { BATCH, type Simulator } from "../simulator.ts";
 
 const OUTLINE_POINTS = 128;
@@ -25,7 +25,8 @@ export function startsOn({ points }: LimitSet, size: number): Float64Array {
 /**
  * A trajectory has arrived when it is as near to the target as the nearest quarter of the target's own
  * fluctuations, and at least three quarters of the way there from every other attractor. A small fixed ball
- * would never be hit in many dimensions. Each variable is measured in units of its noise at the target.
+ * would never be hit in many dimensions. Each variable is measured in units of its noise at the target, or if
+ * some have none, of its spread.
  */
 export function arrivalAt(
   simulator: Simulator,
@@ -36,19 +37,24 @@ export function arrivalAt(
 ): Omit<Arrival, "inBasin"> {
   const { size, scale } = simulator.space;
   const factor = shape.metric(target.points.subarray(0, size))?.factor;
-  const weights = scale.map((spread, axis) => spread / (factor ? norm(rowsOf(factor, size)[axis]) : 1));
+  const weights = scale.map((spread, axis) =>
+    shape.singular ? 1 : spread / (factor ? norm(rowsOf(factor, size)[axis]) : 1),
+  );
+  const turns = simulator.space.turns?.map((turn, axis) => turn * weights[axis]);
   const weighted = (points: Float64Array): Float64Array =>
     points.map((value, at) => value * weights[at % size]);
   const [outline, ...rivals] = [target, ...others].map(({ points }) =>
     weighted(thinRows(points, size, OUTLINE_POINTS)),
   );
-  const margins = rivals.map((rival) => distance(...closestPair(outline, rival, size)) ** 2 / 2);
+  const margins = rivals.map(
+    (rival) => Math.min(...rowsOf(outline, size).map((point) => distance(rival, point, turns))) ** 2 / 2,
+  );
 
   const relaxation = target.period ?? 1 / Math.max(-(target.fixed?.growth ?? 0), rate / 100);
   const steps = Math.min(4000, Math.ceil((2 * relaxation) / simulator.timeStep));
   const shaken = weighted(simulator.advance(startsOn(target, size), steps));
   const radius = quantile(
-    rowsOf(shaken, size).map((state) => distance(outline, state)),
+    rowsOf(shaken, size).map((state) => distance(outline, state, turns)),
     0.25,
   );
   const state = new Float64Array(size);
@@ -57,9 +63,9 @@ export function arrivalAt(
     test: (states) =>
       new Uint8Array(states.length / size).map((_, row) => {
         for (let axis = 0; axis < size; axis++) state[axis] = states[row * size + axis] * weights[axis];
-        const gap = distance(outline, state);
+        const gap = distance(outline, state, turns);
         const lead = Math.min(
-          ...rivals.map((rival, at) => (distance(rival, state) ** 2 - gap ** 2) / margins[at]),
+          ...rivals.map((rival, at) => (distance(rival, state, turns) ** 2 - gap ** 2) / margins[at]),
         );
         if (lead >= 1) return gap <= radius ? THERE : MOST_OF_THE_WAY;
         return lead > 0 ? HALFWAY : AWAY;

@@ -1,8 +1,6 @@
 import { type FixedPoint, type LimitSet, logPassageTime, type VectorField } from "@eprnet/attractors";
 import { concatenate, leastBy } from "@eprnet/kernels";
-import type { NoiseShape } from "../noise-shape.ts";
-import { minimumActionPath } from "../paths/minimum-action.ts";
-import type { Route } from "../paths/routes.ts";
+import { inducedGain, type NoiseShape, minimumActionPath, type Route } from "@eprnet/paths";
 import { logPrefactor } from "./prefactor.ts";
 import type { EstimatedTime } from "./weighted.ts";
 
@@ -58,7 +56,12 @@ export function escapeOver(
   // The next term of the expansion is of the order D/S: a little from the well's shape, and more from the saddle's.
   // A well only a few D deep has no steady state of its own to expand about.
   const ownError = Math.hypot(0.05, 0.4 / height, 0.002 * height, 10 * Math.exp(-height));
-  return { action, logRate: front - height, error: Math.hypot(ownError, 1.2 / height), ownError };
+  return {
+    action,
+    logRate: front - height + inducedGain(field, shape, points),
+    error: Math.hypot(ownError, 1.2 / height),
+    ownError,
+  };
 }
 
 /** ln of the rate from each attractor to each other. */

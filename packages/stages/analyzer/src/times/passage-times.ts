@@ -1,7 +1,6 @@
 import type { VectorField } from "@eprnet/attractors";
+import type { NoiseShape, Route } from "@eprnet/paths";
 import type { PassageTime } from "@eprnet/stage/kinds/analysis";
-import type { NoiseShape } from "../noise-shape.ts";
-import type { Route } from "../paths/routes.ts";
 import type { RankedStates } from "../ranking.ts";
 import type { Simulator } from "../simulator.ts";
 import { type Arrival, arrivalAt, startsOn } from "./arrival.ts";

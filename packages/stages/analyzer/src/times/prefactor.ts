@@ -1,8 +1,7 @@
 import { type FixedPoint, steadyCovariance, type VectorField } from "@eprnet/attractors";
 import { along, dot, rowOf, rowsOf } from "@eprnet/kernels";
+import { type NoiseShape, segmentsOf } from "@eprnet/paths";
 import { determinant, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
-import type { NoiseShape } from "../noise-shape.ts";
-import { segmentsOf } from "../paths/action.ts";
 
 /** The step of the Riccati equation times its fastest rate. */
 const STEP = 0.3;

@@ -1,7 +1,7 @@
 import { logPassageTime, overReplicas } from "@eprnet/attractors";
 import type { WeightedSamples } from "@eprnet/dynamics";
+import type { Route } from "@eprnet/paths";
 import type { PassageTime } from "@eprnet/stage/kinds/analysis";
-import type { Route } from "../paths/routes.ts";
 import { FEW_REPLICAS } from "../probabilities.ts";
 
 /** An error of ln(time) at which a measurement says nothing. */

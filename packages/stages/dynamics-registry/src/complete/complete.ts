@@ -1,14 +1,16 @@
 import type { AttractorSearch } from "@eprnet/attractors";
 import { isConstant } from "@eprnet/expressions";
 import type { ModelChoice } from "../choice.ts";
-import { type Draft, draftEquations, noted, warned } from "@eprnet/importers";
+import { type Draft, draftEquations, modelOf, noted, warned } from "@eprnet/importers";
+import { requireSpreadingNoise } from "@eprnet/stage";
 import { refuseCentre, withFindings } from "./findings.ts";
 import { withLangevinNoise } from "./langevin.ts";
-import { refuseSingular, withWienerNoise } from "./own-noise.ts";
+import { fromLogarithms, intoLogarithms, withNamedLogarithms } from "./logarithms.ts";
+import { withWienerNoise } from "./own-noise.ts";
 import { withRanges } from "./ranges.ts";
 import { reduce } from "./reduce.ts";
 import { withScaledNoise } from "./scaled-noise.ts";
-import { type Survey, survey } from "./survey.ts";
+import { type Survey, survey, withWallNotes } from "./survey.ts";
 
 /** Drops the file's own noise where the user replaces it, or where its parameters make it zero. */
 function withoutUnusedNoise(draft: Draft, noise: number | undefined): Draft {
@@ -30,7 +32,10 @@ function withoutUnusedNoise(draft: Draft, noise: number | undefined): Draft {
 
 function withNoise(draft: Draft, found: Survey, { noise, volume }: ModelChoice): Draft {
   if (noise !== undefined)
-    return noted({ ...draft, noise }, `Every variable has the same noise, D = ${noise}, as asked.`);
+    return noted(
+      { ...draft, noise },
+      `Every variable${draft.variables.some(({ scale }) => scale) ? ", or its logarithm," : ""} has the same noise, D = ${noise}, as asked.`,
+    );
   if (volume !== undefined) return withLangevinNoise(draft, found, volume);
   return draft.diffusion ? withWienerNoise(draft) : withScaledNoise(draft, found);
 }
@@ -45,11 +50,21 @@ export function complete(
   purpose: "landscape" | "trajectory",
 ): { draft: Draft; search?: AttractorSearch } {
   if (start.variables.length > 0 && start.variables.every(({ range }) => range))
-    return { draft: { ...start, noise: choice.noise ?? start.noise } };
+    return { draft: withNamedLogarithms({ ...start, noise: choice.noise ?? start.noise }, choice) };
   const file = choice.model;
-  const { draft, survey: found } = survey(reduce(withoutUnusedNoise(start, choice.noise), file), file);
-  if (purpose === "landscape") refuseCentre(found.search, found.ceilings, file);
+  const reduced = reduce(withoutUnusedNoise(start, choice.noise), file);
+  const linear = survey(reduced, file);
+  if (purpose === "landscape") refuseCentre(linear.search, linear.ceilings, file);
+  const { draft: marked, survey: found } = intoLogarithms(reduced.draft, linear, choice);
+  const draft = withWallNotes(marked, found);
   const noisy = withNoise(purpose === "landscape" ? withFindings(draft, found.search) : draft, found, choice);
-  if (purpose === "landscape") refuseSingular(noisy, found, file);
-  return { draft: withRanges(noisy, found), search: found.search };
+  const finished = fromLogarithms(withRanges(noisy, found));
+  if (purpose === "landscape") requireSpreadingNoise(modelOf(finished), file);
+  return { draft: finished, search: found.search };
+}
+
+/** The number of attractors of an import, with none of the work of finding its noise. */
+export function countAttractors(start: Draft, choice: ModelChoice): number {
+  const reduced = reduce(start, choice.model);
+  return intoLogarithms(reduced.draft, survey(reduced, choice.model), choice).survey.search.sets.length;
 }

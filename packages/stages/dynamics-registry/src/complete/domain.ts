@@ -1,9 +1,8 @@
 import type { Equations } from "@eprnet/dynamics";
 import { definedTest, singularitiesAmong } from "@eprnet/dynamics/control";
 import { boundsOf, concatenate, dot, peaksOf, Random } from "@eprnet/kernels";
-import { sizesOf } from "../ode-system.ts";
 import type { State } from "./draft-field.ts";
-import type { FirstTrajectory } from "./reduce.ts";
+import { type FirstTrajectory, startingSizes } from "./reduce.ts";
 import type { Reduced, Remainder } from "./totals.ts";
 
 const POLE_PROBES = 1024;
@@ -23,7 +22,7 @@ export class Domain {
 
   constructor({ draft, equations, first, turns, remainders }: Reduced & FirstTrajectory) {
     const size = draft.variables.length;
-    const guesses = sizesOf(draft.variables.map(({ initial = 0 }) => initial));
+    const guesses = startingSizes(draft);
     [this.equations, this.home, this.remainders] = [equations, first.end, remainders];
     // A variable that never leaves zero shows no size of its own.
     this.sizes = peaksOf(first.visited, size).map((peak, axis) =>
@@ -31,7 +30,7 @@ export class Domain {
         ? turns[axis] / 2
         : peak < 0.01 * guesses[axis] && Math.abs(first.end[axis]) <= 1e-4 * peak
           ? guesses[axis]
-          : peak,
+          : Math.max(peak, draft.variables[axis].span?.[1] ?? 0),
     );
     const { low } = boundsOf(first.visited, size);
     this.species = draft.variables.map(

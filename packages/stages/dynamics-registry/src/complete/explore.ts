@@ -55,6 +55,22 @@ function returnRate(integrator: Integrator, { points, kind }: LimitSet): number 
   return rate > 0 && rate < Infinity ? rate : field.rate;
 }
 
+/** What a search found, in the units of its model. */
+export function attractorsOf(search: AttractorSearch): Attractor[] {
+  const {
+    integrator,
+    field: { space },
+  } = search;
+  integrator.limit = integrator.work + SEARCH_WORK / 10;
+  return search.sets.map((set, label) => ({
+    // Where a continuum has no end, its other states only reflect the scattered starts.
+    states: space.toModel(set.endless ? rowOf(set.points, space.size, 0) : set.points),
+    rate: set.motion?.rate ?? returnRate(integrator, set),
+    variances: set.motion?.variances.map((variance, axis) => variance * space.scale[axis] ** 2),
+    visits: search.visits[label] ?? 1,
+  }));
+}
+
 /** Searches for attractors from the file's starting values, and from states scattered ever further out. */
 export function explore(
   followed: FirstTrajectory,
@@ -86,16 +102,7 @@ export function explore(
     STARTS,
   );
 
-  search.integrator.limit = search.integrator.work + SEARCH_WORK / 10;
-  const inUnits = (variances: State): State =>
-    variances.map((variance, axis) => variance * space.scale[axis] ** 2);
-  const attractors = search.sets.map((set, label): Attractor => ({
-    // Where a continuum has no end, its other states only reflect the scattered starts.
-    states: space.toModel(set.endless ? rowOf(set.points, space.size, 0) : set.points),
-    rate: set.motion?.rate ?? returnRate(search.integrator, set),
-    variances: set.motion && inUnits(set.motion.variances),
-    visits: search.visits[label] ?? 1,
-  }));
+  const attractors = attractorsOf(search);
   if (own.label >= 0) return { search, attractors };
   // The ranges must hold the file's own trajectory, though it was not shown to settle.
   const states = space.toModel(own.tail);

@@ -43,7 +43,8 @@ export function withFindings(start: Draft, search: AttractorSearch): Draft {
     tally.escaped > 0 &&
       `Of ${tally.planned} scattered starts, ${tally.escaped} ran away or left the domain of the formulas.`,
     tally.unsettled > 0 && `Its work ran out with ${tally.unsettled} of ${tally.planned} starts unsettled.`,
-    angles.length > 0 && `States whole turns apart count as one, in the angle ${listed(angles)}.`,
+    angles.length > 0 &&
+      `The formulas repeat in ${listed(angles)}, so ${angles.length > 1 ? "those are angles" : "that is an angle"}, and the landscape wraps round.`,
   ];
   let draft = noted(start, sentences.filter(Boolean).join(" "));
   const doubt = searchWarning(search, "--initial starts the search where you expect one.");

@@ -1,8 +1,4 @@
-import { compileFormulas } from "@eprnet/kernels";
-import { badInput } from "@eprnet/stage";
-import { type Draft, draftEquations, listed, noted } from "@eprnet/importers";
-import { dependentRows } from "./dependencies.ts";
-import type { Survey } from "./survey.ts";
+import { type Draft, draftEquations, noted } from "@eprnet/importers";
 
 /** States noise that is equal and independent in every variable by its D alone. */
 export function withWienerNoise(draft: Draft): Draft {
@@ -20,33 +16,5 @@ export function withWienerNoise(draft: Draft): Draft {
   return noted(
     { ...draft, noise, diffusion: undefined },
     `The noise is that of the file's wiener terms, which make D = ${noise}.`,
-  );
-}
-
-/** Refuses noise that leaves a direction without any. Points where it happens to vanish are the sampler's to find. */
-export function refuseSingular(draft: Draft, { low, high, scales }: Survey, file: string): void {
-  const { variables, diffusion } = draftEquations(draft);
-  if (!diffusion) return;
-  const sources = diffusion[0].length;
-  const values = compileFormulas(diffusion.flat(), variables);
-  const probes = [0.37, 0.61].map((share) =>
-    scales.map(
-      (scale, axis) => low[axis] + share * (high[axis] - low[axis] + (0.02 + 0.01 * Math.sin(axis)) * scale),
-    ),
-  );
-  const faults = probes.map((probe) => {
-    const matrix = values(probe);
-    return dependentRows(variables.map((_, axis) => matrix.subarray(axis * sources, (axis + 1) * sources)));
-  });
-  if (faults.some((found) => found.length === 0)) return;
-  const silent = faults[0].filter(({ weights }) => weights.size === 0).map(({ row }) => variables[row]);
-  const [{ row, weights }] = faults[0];
-  const cause =
-    silent.length > 0
-      ? `there is none on ${listed(silent)}`
-      : `that on ${variables[row]} follows from that on ${listed([...weights.keys()].map((axis) => variables[axis]))}`;
-  throw badInput(
-    `The noise is singular: ${cause}. A landscape needs independent noise on every variable, which --noise D puts in its place.`,
-    { file },
   );
 }

@@ -10,10 +10,12 @@ import {
   Random,
   rowOf,
   thinRows,
+  turnedTo,
 } from "@eprnet/kernels";
 import type { State } from "./draft-field.ts";
 import type { Attractor } from "./explore.ts";
 import type { Survey } from "./survey.ts";
+import { boundsFor } from "./bounds.ts";
 
 const TRAJECTORIES = 64;
 const SNAPSHOTS = 12;
@@ -41,14 +43,6 @@ export interface PilotRun {
   readonly lost: number;
 }
 
-/** The angles that a run took round to another turn. */
-export const slippingAngles = ({ samples }: PilotRun, { low, high, turns }: Survey): number[] =>
-  [...turns.keys()].filter(
-    (axis) =>
-      turns[axis] > 0 &&
-      samples.some(({ state }) => Math.abs(state[axis] - (low[axis] + high[axis]) / 2) > 0.75 * turns[axis]),
-  );
-
 /** Short noisy simulations that start on the attractors. */
 export class Pilot {
   private readonly ensemble: Ensemble;
@@ -62,16 +56,11 @@ export class Pilot {
     private readonly survey: Survey,
     share: (attractor: Attractor) => number,
   ) {
-    const { attractors, low, high, scales, nonNegative, ceilings, search } = survey;
+    const { attractors, low, high, scales, search } = survey;
     const size = scales.length;
     const variables = draft.variables.map((variable, axis) => ({
       ...variable,
-      range: [
-        nonNegative[axis] ? 0 : low[axis] - scales[axis],
-        ceilings[axis] < Infinity ? ceilings[axis] : high[axis] + scales[axis],
-      ] as const,
-      walls:
-        ceilings[axis] < Infinity ? ("both" as const) : nonNegative[axis] ? ("lower" as const) : undefined,
+      ...boundsFor(survey, axis, [low[axis] - scales[axis], high[axis] + scales[axis]], Infinity),
     }));
     const model = modelOf({ ...draft, variables });
     const tickets = attractors.flatMap((attractor) =>
@@ -125,19 +114,23 @@ export class Pilot {
 
     const scaled = (states: Float64Array): Float64Array =>
       states.map((value, at) => value / scales[at % size]);
+    const turns = survey.turns.some(Boolean)
+      ? survey.turns.map((turn, axis) => turn / scales[axis])
+      : undefined;
     const outlines = attractors.map(({ states }) => scaled(thinRows(states, size, 1500)));
     const samples = frames.flatMap((frame) =>
       kept.map((trajectory): PilotSample => {
         const state = rowOf(frame, size, trajectory);
         const point = scaled(state);
-        const gaps = outlines.map((outline, at) => ({ at, ...nearest(outline, point) }));
+        const gaps = outlines.map((outline, at) => ({ at, ...nearest(outline, point, turns) }));
         const { at, row } = leastBy(gaps, ({ distance }) => distance);
+        const closest = rowOf(outlines[at], size, row);
         return {
           state,
           trajectory,
           origin: origins[trajectory],
           home: attractors[at],
-          offset: along(point, -1, rowOf(outlines[at], size, row)),
+          offset: along(turnedTo(point, closest, turns), -1, closest),
         };
       }),
     );

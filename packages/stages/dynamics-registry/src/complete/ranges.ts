@@ -1,14 +1,16 @@
 import type { Interval } from "@eprnet/dynamics";
 import { type Draft, listed, noted, warned } from "@eprnet/importers";
 import { boundsOf, concatenate, quantile } from "@eprnet/kernels";
-import { Pilot, type PilotRun, type PilotSample, slippingAngles } from "./pilot.ts";
-import { ANGLE_ADVICE } from "./reduce.ts";
+import { boundsFor } from "./bounds.ts";
+import { Pilot, type PilotSample } from "./pilot.ts";
 import type { Survey } from "./survey.ts";
 
 /** A pilot run strays about three standard deviations, and this many times as far is about 15 D up. */
 const MARGIN = 1.7;
 /** A trajectory that strays this many times further than others is on its way out. */
 const ESCAPE = 10;
+/** Strong noise could reach a ceiling at this many times the top of a range. */
+const REACH = 1.5;
 
 function roundedOutward([low, high]: Interval): Interval {
   const unit = 10 ** Math.floor(Math.log10((high - low) / 4));
@@ -16,23 +18,17 @@ function roundedOutward([low, high]: Interval): Interval {
   return [tidy(Math.floor(low / unit)), tidy(Math.ceil(high / unit))];
 }
 
-/** Warns of an angle that goes round, since a landscape then counts its wells again on every turn. */
-function withSlips(draft: Draft, survey: Survey, pilot: PilotRun): Draft {
-  const names = slippingAngles(pilot, survey).map((axis) => draft.variables[axis].name);
-  if (names.length === 0) return draft;
-  return warned(
-    draft,
-    "angle-wraps",
-    `At D = ${draft.noise} the angle ${listed(names)} goes all the way round. A landscape cannot yet wrap round, so this one will be wrong. ${ANGLE_ADVICE} Or give a lower --noise.`,
-  );
-}
-
 /** Leaves out the trajectories that are far beyond the attractors at the end, or were ever very far. One that fires a spike comes back. */
-function withoutEscapes(samples: readonly PilotSample[], { low, high, scales }: Survey): PilotSample[] {
+function withoutEscapes(
+  samples: readonly PilotSample[],
+  { low, high, scales, turns }: Survey,
+): PilotSample[] {
   const [widest, last] = [new Map<number, number>(), new Map<number, number>()];
   for (const { state, trajectory } of samples) {
     const beyond = Math.max(
-      ...state.map((value, axis) => Math.max(value - high[axis], low[axis] - value) / scales[axis]),
+      ...state.map((value, axis) =>
+        turns[axis] ? 0 : Math.max(value - high[axis], low[axis] - value) / scales[axis],
+      ),
     );
     widest.set(trajectory, Math.max(widest.get(trajectory) ?? 0, beyond));
     last.set(trajectory, beyond);
@@ -46,10 +42,9 @@ function withoutEscapes(samples: readonly PilotSample[], { low, high, scales }: 
 }
 
 /** Ranges that hold every attractor found, and the states that a pilot run reaches from them. */
-export function withRanges(noisy: Draft, survey: Survey): Draft {
-  const pilot = new Pilot(noisy, survey, () => 1).run(noisy.noise!);
-  const start = withSlips(noisy, survey, pilot);
-  const { attractors, low, high, scales, nonNegative, ceilings, turns } = survey;
+export function withRanges(start: Draft, survey: Survey): Draft {
+  const pilot = new Pilot(start, survey, () => 1).run(start.noise!);
+  const { attractors, low, high, scales, nonNegative } = survey;
   const samples = withoutEscapes(pilot.samples, survey);
   const escaped = 1 - (1 - pilot.lost) * (samples.length / pilot.samples.length || 0);
   const draft =
@@ -69,33 +64,23 @@ export function withRanges(noisy: Draft, survey: Survey): Draft {
       nonNegative[axis] ? 0 : low[axis] - Math.max(least, MARGIN * (low[axis] - reached.low[axis])),
       high[axis] + Math.max(least, MARGIN * (reached.high[axis] - high[axis])),
     ]);
-    if (turns[axis] > 0 && top - bottom > turns[axis] && high[axis] - low[axis] < turns[axis]) {
-      const middle = (low[axis] + high[axis]) / 2;
-      return {
-        ...variable,
-        range: roundedOutward([middle - turns[axis] / 2, middle + turns[axis] / 2]),
-        walls: "none" as const,
-      };
-    }
-    // A wall stands at the end of a range, so a ceiling that strong noise could reach becomes that end.
-    if (ceilings[axis] <= 1.5 * top)
-      return { ...variable, range: [0, ceilings[axis]] as const, walls: "both" as const };
-    return {
-      ...variable,
-      range: [bottom, top] as const,
-      walls: nonNegative[axis] ? ("lower" as const) : ("none" as const),
-    };
+    const reach = variable.isLogarithm ? top + Math.log(REACH) : REACH * top;
+    return { ...variable, ...boundsFor(survey, axis, [bottom, top], reach) };
   });
+  const ownValue = (axis: number, value: number): number =>
+    variables[axis].isLogarithm ? Math.exp(value) : value;
   const held = new Set(samples.filter(({ home, origin }) => home === origin).map(({ origin }) => origin));
   const faint = attractors
     .filter((attractor) => !held.has(attractor))
     .map(
       ({ states }) =>
-        `(${Array.from(states.subarray(0, scales.length), (value) => Number(value.toPrecision(2))).join(", ")})`,
+        `(${Array.from(states.subarray(0, scales.length), (value, axis) => Number(ownValue(axis, value).toPrecision(2))).join(", ")})`,
     );
-  const capped = variables
-    .filter(({ walls }) => walls === "both")
-    .map(({ name, range }) => `${name} at ${range[1]}`);
+  const capped = variables.flatMap(({ name, range, walls }, axis) =>
+    walls === "both" || walls === "upper"
+      ? `${name} at ${Number(ownValue(axis, range[1]).toPrecision(12))}`
+      : [],
+  );
   return noted(
     { ...draft, variables },
     ...(capped.length > 0

@@ -19,6 +19,9 @@ export interface FirstTrajectory {
   readonly first: Trajectory;
 }
 
+export const startingSizes = ({ variables }: Draft): Float64Array =>
+  sizesOf(variables.map(({ initial = 0, span }) => span?.[1] || initial));
+
 function followFromStart(draft: Draft, file: string): FirstTrajectory {
   if (draft.variables.length === 0) {
     const message = `No variable of this model has a steady state. ${draft.notes?.join(" ") ?? ""}`;
@@ -26,15 +29,18 @@ function followFromStart(draft: Draft, file: string): FirstTrajectory {
   }
   const equations = draftEquations(draft);
   const start = Float64Array.from(draft.variables, ({ initial = 0 }) => initial);
-  const [sizes, random] = [sizesOf(start), new Random("start")];
+  const [sizes, random] = [startingSizes(draft), new Random("start")];
   // Files often start on a line of symmetry or at an unstable zero, which noise would leave at once.
   const nudged = start.map(
-    (value, axis) => value + (value > 0 ? -1e-3 : 1e-3) * sizes[axis] * random.uniform(),
+    (value, axis) => value + 1e-3 * (value > 0 ? -value : sizes[axis]) * random.uniform(),
   );
   const probes = new Float64Array(4 * sizes.length).map(
     (_, at) => 2 * sizes[at % sizes.length] * random.uniform(),
   );
-  const turns = turnsOf(equations, probes);
+  const turns = turnsOf(
+    { ...equations, drift: [...equations.drift, ...(equations.diffusion?.flat() ?? [])] },
+    probes,
+  );
   const field = draftField(equations, nudged, { sizes, turns });
   const integrator = new Integrator(field);
   const first = integrator.within(SEARCH_WORK / 10, () =>
@@ -55,20 +61,12 @@ function growingInputs(
     .map((other) => variables[other]);
 }
 
-export const ANGLE_ADVICE = "Use its cosine and its sine as two variables in its place.";
-
 export function runawayError(
-  { equations, turns }: Omit<FirstTrajectory, "first">,
+  { equations }: Pick<FirstTrajectory, "equations">,
   growing: readonly number[],
   file: string,
 ): BadInput {
   const { variables } = equations;
-  const angle = growing.find((axis) => turns[axis] > 0);
-  if (angle !== undefined)
-    return badInput(
-      `From the starting values, ${variables[angle]} is an angle that keeps turning, and a landscape cannot yet wrap round. ${ANGLE_ADVICE}`,
-      { file },
-    );
   const names = growing.map((axis) => variables[axis]);
   const cause =
     variables[growing.find((axis) => growingInputs(equations, growing, axis).length === 0) ?? growing[0]];

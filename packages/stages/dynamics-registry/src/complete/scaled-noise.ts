@@ -1,5 +1,6 @@
 import { columnMoments, concatenate, quantile, takeColumns, thinRows } from "@eprnet/kernels";
-import { type Draft, listed, noted } from "@eprnet/importers";
+import { type Draft, listed, noted, quoted } from "@eprnet/importers";
+import { noiseForBarriers } from "./barrier-noise.ts";
 import { Pilot, type PilotRun } from "./pilot.ts";
 import type { Survey } from "./survey.ts";
 
@@ -9,16 +10,21 @@ const SPREAD = 0.06;
 const RING_SPREAD = 0.045;
 /** Noise can fire a relaxation oscillator early. The ring must keep this share of its variance. */
 const RING_KEPT = 0.7;
-/** With several attractors, noise rises until this share of a pilot run changes basin, or to the widest spread. */
+/** With several attractors, noise is too strong once this share of a pilot run changes basin. */
 const CROSSING = 0.25;
-const WIDEST_SPREAD = 0.15;
+/** The spread at which it then stops if the barriers are unknown, and the most that they may ask for. */
+const [WIDE_SPREAD, WIDEST_SPREAD] = [0.15, 0.5];
 /** On a ring no variable is held tighter than this share of its scale, which a plot could not show. */
 const NARROWEST = 0.015;
 
 const rounded = (value: number): number => Number(value.toPrecision(2));
 
-const diagonal = (sizes: readonly number[]): string[][] =>
-  sizes.map((size, row) => sizes.map((_, column) => String(row === column ? size : 0)));
+const diagonal = ({ variables }: Draft, sizes: readonly number[]): string[][] =>
+  variables.map(({ name, scale }, row) =>
+    sizes.map((size, column) =>
+      row !== column ? "0" : scale === "log" ? `${size}*${quoted(name)}` : String(size),
+    ),
+  );
 
 const hasRing = ({ attractors }: Survey): boolean => attractors.some(({ variances }) => variances);
 
@@ -34,7 +40,7 @@ function isTooStrong({ samples, lost }: PilotRun, survey: Survey): boolean {
   return noisy < RING_KEPT * quiet;
 }
 
-function isEnough(run: PilotRun, survey: Survey, extent: number): boolean {
+function isEnough(run: PilotRun, survey: Survey, extent: number, widest: number): boolean {
   if (isTooStrong(run, survey)) return true;
   const [{ samples }, { attractors, scales }, ring] = [run, survey, hasRing(survey)];
   const squares = new Float64Array(scales.length);
@@ -45,9 +51,7 @@ function isEnough(run: PilotRun, survey: Survey, extent: number): boolean {
   }
   const spread = Math.sqrt(Math.max(...squares) / samples.length) / extent;
   if (crossed > CROSSING * samples.length) return true;
-  // Noise that crosses between the wells of an angle would also take it round.
-  if (survey.turns.some(Boolean)) return crossed > 0 || spread > SPREAD;
-  return spread > (attractors.length > 1 ? (ring ? SPREAD : WIDEST_SPREAD) : ring ? RING_SPREAD : SPREAD);
+  return spread > (attractors.length > 1 ? (ring ? SPREAD : widest) : ring ? RING_SPREAD : SPREAD);
 }
 
 /**
@@ -77,7 +81,7 @@ function widened(
       share * least[axis] > 2 * size ? rounded(share * least[axis]) : size,
     );
     if (raised.every((size, axis) => size === sizes[axis])) break;
-    const pilot = new Pilot({ ...draft, diffusion: diagonal(raised) }, survey, ({ visits }) => visits);
+    const pilot = new Pilot({ ...draft, diffusion: diagonal(draft, raised) }, survey, ({ visits }) => visits);
     if (!isTooStrong(pilot.run(noise), survey)) return raised;
   }
   return sizes;
@@ -100,16 +104,16 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   );
   const guess = rate * (SPREAD * extent * (alike ? Math.max(...scales) : 1)) ** 2;
 
-  const pilot = new Pilot(
-    { ...draft, diffusion: alike ? undefined : diagonal(sizes) },
-    survey,
-    ({ visits }) => visits,
-  );
-  const timeStep = pilot.timeStep(guess);
-  let [weak, strong] = [guess / 100, guess * 20];
-  for (let halving = 0; halving < 5; halving++) {
+  const shaped = { ...draft, diffusion: alike ? undefined : diagonal(draft, sizes) };
+  const aim = noiseForBarriers(shaped, survey);
+  const pilot = new Pilot(shaped, survey, ({ visits }) => visits);
+  const timeStep = pilot.timeStep(aim ?? guess);
+  const isTooMuch = (trial: number): boolean =>
+    isEnough(pilot.run(trial, timeStep), survey, extent, aim ? WIDEST_SPREAD : WIDE_SPREAD);
+  let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
+  for (let halving = 0; halving < 5 && weak < strong; halving++) {
     const middle = Math.sqrt(weak * strong);
-    if (isEnough(pilot.run(middle, timeStep), survey, extent)) strong = middle;
+    if (isTooMuch(middle)) strong = middle;
     else weak = middle;
   }
   const noise = rounded(Math.sqrt(weak * strong));
@@ -121,13 +125,14 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
     names.map((name, axis) => `${name} ${factors[axis]}`),
     60,
   );
+  const ofLogarithm = draft.variables.some(({ scale }) => scale) ? ", or that of its logarithm" : "";
   const form = same
     ? "the same for every variable, since their scales are alike"
     : raised.length === 0
-      ? `with each variable's noise √(2D) times its scale (${each})`
+      ? `with each variable's noise √(2D) times its scale${ofLogarithm} (${each})`
       : `with each variable's noise √(2D) times a factor (${each}). The factors follow the variables' scales, and are raised for ${listed(raised)}, which would otherwise keep to a layer too thin to draw`;
   return noted(
-    { ...draft, noise, diffusion: same ? undefined : diagonal(factors) },
+    { ...draft, noise, diffusion: same ? undefined : diagonal(draft, factors) },
     `The file gives no noise, so D = ${noise} was chosen, ${form}. It is chosen to show the landscape's shape and is ` +
       `no measured value. --noise D gives every variable the same noise √(2D)${same ? "" : ", whatever its scale"}.`,
   );

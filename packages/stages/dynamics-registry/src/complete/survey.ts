@@ -24,7 +24,7 @@ export interface Survey {
   readonly turns: readonly number[];
 }
 
-export function survey(reduced: Reduced & FirstTrajectory, file: string): { draft: Draft; survey: Survey } {
+export function survey(reduced: Reduced & FirstTrajectory, file: string): Survey {
   const { draft: start, first, turns } = reduced;
   const { variables } = start;
   const size = variables.length;
@@ -56,12 +56,19 @@ export function survey(reduced: Reduced & FirstTrajectory, file: string): { draf
       ? Math.min(reduced.ceilings.get(name) ?? Infinity, ceilingOf(domain, few, high[axis], axis))
       : Infinity,
   );
+  return { search, attractors, low, high, scales, nonNegative, ceilings, turns };
+}
 
+/** Says which variables have a wall at 0, and which not. */
+export function withWallNotes(start: Draft, { nonNegative, turns }: Survey): Draft {
+  const { variables } = start;
+  const isFree = (axis: number): boolean =>
+    !nonNegative[axis] && !turns[axis] && !variables[axis].isLogarithm;
   const namesWhere = (test: (axis: number) => boolean): string[] =>
     variables.filter((_, axis) => test(axis)).map(({ name }) => name);
   const [walled, negative] = [
     namesWhere((axis) => nonNegative[axis]),
-    namesWhere((axis) => variables[axis].species === true && !nonNegative[axis]),
+    namesWhere((axis) => variables[axis].species === true && isFree(axis)),
   ];
   let draft = start;
   if (walled.length > 0) {
@@ -69,12 +76,12 @@ export function survey(reduced: Reduced & FirstTrajectory, file: string): { draf
     const reason = inferred ? ", since the dynamics never go below it" : "";
     draft = noted(draft, `Kept non-negative by a reflecting wall at 0${reason}: ${listed(walled)}.`);
   }
-  const free = namesWhere((axis) => !variables[axis].species && !nonNegative[axis]);
+  const free = namesWhere((axis) => !variables[axis].species && isFree(axis));
   if (free.length > 0)
     draft = noted(draft, `Not taken to be concentrations, and so free to go below 0: ${listed(free)}.`);
   if (negative.length > 0) {
     const message = `The file's own dynamics take these species below zero, so they get no wall: ${listed(negative)}. Check their rate laws.`;
     draft = warned(draft, "negative-species", message);
   }
-  return { draft, survey: { search, attractors, low, high, scales, nonNegative, ceilings, turns } };
+  return draft;
 }

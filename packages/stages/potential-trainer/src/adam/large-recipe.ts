@@ -64,7 +64,7 @@ export async function fitLarge(
         EPR: {
           rows: {
             ...eprRows(cold, field.at(cold, noise)),
-            weight: new Float64Array(BATCH).fill(eprWeight(domain)),
+            weight: new Float64Array(BATCH).fill(field.singular ? 0 : eprWeight(domain)),
           },
           strength: 1,
         },

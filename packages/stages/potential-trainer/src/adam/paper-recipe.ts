@@ -4,6 +4,7 @@ import { coverageOf } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
 import type { Fit, Problem } from "../fit.ts";
 import { eprRows, eprShape, hjbRows, hjbShape } from "../losses.ts";
+import { inputsFor } from "../dimension.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { Loss, type Terms } from "../terms.ts";
 import { MovingSamples } from "./moving-samples.ts";
@@ -54,7 +55,7 @@ function lossesOf(
 }
 
 function architectureOf(
-  { samples, enhanced, field }: Problem,
+  { samples, enhanced, field, variables }: Problem,
   { hidden = [20, 20, 20], standardize }: TrainerParameters,
 ): Architecture {
   const { mean, deviation } = columnMoments(
@@ -64,7 +65,7 @@ function architectureOf(
   return {
     centre: standardize ? mean : mean.map(() => 0),
     scale: standardize ? deviation : mean.map(() => 1),
-    squares: false,
+    ...inputsFor(variables, false),
     hidden,
     outputScale: 1,
   };

@@ -1,13 +1,5 @@
-import {
-  compileDrift,
-  equationsOf,
-  lengthsOf,
-  type Model,
-  type SampleSet,
-  variableNames,
-  whiten,
-} from "@eprnet/dynamics";
-import { mean, takeColumns, thinRows } from "@eprnet/kernels";
+import { lengthsOf, type Model, projectedDrifts, type SampleSet, View, whiten } from "@eprnet/dynamics";
+import { mean, thinRows } from "@eprnet/kernels";
 import { compileForce, projectedField, type ProjectedForce } from "@eprnet/potentials";
 import type { Problem } from "../fit.ts";
 
@@ -18,33 +10,33 @@ export function reducedProblem(
   samples: SampleSet,
   enhanced: readonly SampleSet[],
 ): { problem: Problem; scatter: number } {
-  const size = model.variables.length;
-  const axes = force.variables.map((name) => variableNames(model).indexOf(name));
+  const view = new View(model, force);
+  const { variables } = view;
+  const size = variables.length;
   const project = (set: SampleSet): SampleSet => ({
     ...set,
     variables: force.variables,
-    points: takeColumns(set.points, size, axes),
+    points: view.project(set.points),
   });
   const field = projectedField(force);
 
-  const probes = thinRows(samples.points, size, 10_000);
-  const reduced = takeColumns(probes, size, axes);
-  const average = compileForce(force)(reduced);
-  const excess = takeColumns(compileDrift(equationsOf(model))(probes), size, axes).map(
-    (component, at) => component - average[at],
+  const probes = thinRows(samples.points, model.variables.length, 10_000);
+  const [reduced, drifts] = [view.project(probes), projectedDrifts(model, view, probes)];
+  const excess = compileForce(force)(reduced).map(
+    (average, at) => drifts[at % size][Math.floor(at / size)] - average,
   );
   const lengths = lengthsOf(
-    whiten(excess, axes.length, field.at(reduced, model.noise).metric),
-    axes.map(() => 1),
+    whiten(excess, size, field.at(reduced, model.noise).metric),
+    variables.map(() => 1),
   );
   return {
     problem: {
-      variables: axes.map((axis) => model.variables[axis]),
+      variables,
       noise: model.noise,
       field,
       samples: project(samples),
       enhanced: enhanced.map(project),
     },
-    scatter: Math.sqrt(mean(lengths.map((length) => length ** 2))),
+    scatter: force.singular ? Infinity : Math.sqrt(mean(lengths.map((length) => length ** 2))),
   };
 }

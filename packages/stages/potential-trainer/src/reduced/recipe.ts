@@ -2,8 +2,10 @@ import { alongNoise, lengthsOf, localEntropyProduction } from "@eprnet/dynamics"
 import { Bins, columnMoments, dot, leastBy, mean, Random, range, takeRows } from "@eprnet/kernels";
 import { networkEvaluator, regress, type Term } from "@eprnet/network";
 import { binCoverage, type PotentialFunction } from "@eprnet/potentials";
-import type { Projection, StepTools } from "@eprnet/stage";
+import type { StepTools } from "@eprnet/stage";
+import type { Projection } from "@eprnet/views";
 import { boundingBox } from "@eprnet/wells";
+import { inputsFor } from "../dimension.ts";
 import { type Fit, historyOf, type Problem } from "../fit.ts";
 import { eprRows, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
@@ -29,7 +31,7 @@ const SMOOTHNESS = 3;
  * The reduced potential from three kinds of evidence in the same binned samples, each weighted by the inverse
  * of its sampling variance: P-EPR, P-HJB with the projected force, and the counts themselves. The first two
  * are sharper where the drift is near a gradient; the counts, where it circulates far faster than it climbs.
- * `scatter` is the root mean square of F_z(x) − G(z) in the norm of a⁻¹. `joined` has weighted samples too.
+ * `scatter` is the root mean square of F_z(x) − G(z) in the norm of a⁻¹, infinite if a has no inverse. `joined` has weighted samples too.
  */
 export function fitReduced(
   { field, noise, samples, variables }: Problem,
@@ -122,7 +124,13 @@ export function fitReduced(
   const rounds = Math.min(ROUNDS, settings.iterations);
   const sizes = settings.hidden ? [settings.hidden] : SIZES;
   const fits = sizes.map((hidden, index) => {
-    const architecture = { centre, scale: deviation, squares: true, hidden, outputScale: 5 * noise };
+    const architecture = {
+      centre,
+      scale: deviation,
+      ...inputsFor(variables, true),
+      hidden,
+      outputScale: 5 * noise,
+    };
     const evaluator = networkEvaluator(architecture, 1);
     const losses: Array<ReturnType<typeof loss.byName>> = [];
     const network = regress({
@@ -147,7 +155,12 @@ export function fitReduced(
     return { network, losses, criterion: chiSquare + 2 * network.parameters.length };
   });
   const { network, losses } = leastBy(fits, ({ criterion }) => criterion);
-  const method = settings.densityWeight > 0 ? "P-EPR, P-HJB and the samples' density" : "P-EPR and P-HJB";
+  const method =
+    scatter === Infinity
+      ? "a fit to the samples' density"
+      : settings.densityWeight > 0
+        ? "P-EPR, P-HJB and the samples' density"
+        : "P-EPR and P-HJB";
   return {
     network,
     method,

@@ -1,6 +1,7 @@
-import type { Interval } from "@eprnet/dynamics";
+import { inLogarithms, type Interval, View } from "@eprnet/dynamics";
 import { gridPoints, quantile, range, takeColumns, takeRows } from "@eprnet/kernels";
 import { compilePotential, covered } from "@eprnet/potentials";
+import { Rescaling } from "@eprnet/stage";
 import { boundingBox } from "@eprnet/wells";
 import type { Field } from "./page/data.ts";
 import type { Entry } from "./entries.ts";
@@ -30,11 +31,12 @@ function nearestPoints(points: Float64Array, box: readonly Interval[], side: num
 }
 
 /** The pictures of an entry in one or two variables: over the scored region if there is one, and else the ranges. */
-export function fieldsOf({ model, potential, score }: Entry): Fields | undefined {
-  if (!model || !potential || potential.variables.length > 2) return undefined;
-  const { variables, noise } = potential;
-  const size = variables.length;
-  const own = variables.map((name) => model.variables.find((variable) => variable.name === name)!);
+export function fieldsOf({ model, potential: given, score }: Entry): Fields | undefined {
+  if (!model || !given || given.variables.length > 2) return undefined;
+  const potential = new Rescaling(model, "into").potential(given);
+  const own = new View(inLogarithms(model), potential).variables;
+  const variables = own.map(({ name, isLogarithm }) => (isLogarithm ? `ln ${name}` : name));
+  const [{ noise }, size] = [potential, own.length];
   const map = score?.errorMap;
   const box = map ? boundingBox(map.points, own, 0.04) : own.map((variable) => variable.range);
   // A grid finer than that of the scored points would have empty cells.

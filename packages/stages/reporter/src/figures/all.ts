@@ -2,16 +2,18 @@ import type { Potential } from "@eprnet/potentials";
 import type { Subject } from "../subject.ts";
 import { errorPanel, lossPanel } from "./evidence.ts";
 import { landscapePanels, surfacePanel } from "./landscape.ts";
+import { inOwnUnits } from "./own-units.ts";
 import type { Panel } from "./panel.ts";
 import { slicePanels } from "./slices.ts";
 import { orderPanels, profilePanel } from "./transitions.ts";
+import { workingSubject } from "./working-subject.ts";
 
 /** The figures of a report, by the part of the page that holds them. */
 export type Panels = Readonly<
   Record<"opening" | "others" | "barriers" | "transitions" | "flux" | "evidence", readonly Panel[]>
 >;
 
-export function panelsOf(subject: Subject): Panels {
+function workingPanels(subject: Subject): Panels {
   const { model, potential, reduced, analysis, score, reducedScore } = subject;
   const isFlat = (shown: Potential | undefined): shown is Potential =>
     shown !== undefined && shown.variables.length <= 2;
@@ -49,4 +51,11 @@ export function panelsOf(subject: Subject): Panels {
       ...lossPanel("reduced-losses", "Training the reduced landscape.", reduced),
     ],
   };
+}
+
+export function panelsOf(subject: Subject): Panels {
+  const groups = Object.entries(workingPanels(workingSubject(subject)));
+  return Object.fromEntries(
+    groups.map(([part, panels]) => [part, panels.map((panel) => inOwnUnits(subject.model, panel))]),
+  ) as Record<keyof Panels, Panel[]>;
 }

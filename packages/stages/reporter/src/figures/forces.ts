@@ -24,14 +24,14 @@ const FLUX_HEIGHT = 10;
 export interface Forces {
   readonly downhill: Float64Array;
   readonly velocity: Float64Array;
-  /** The steady-state density p, and p‖v‖², whose integral is the entropy production rate. */
+  /** The steady-state density p, and p‖v‖², whose integral is the entropy production rate. Singular noise has none. */
   readonly density: Float64Array;
-  readonly production: Float64Array;
+  readonly production?: Float64Array;
   /** False when v is too small beside the drift to be told from the potential's error. */
   readonly circulates: boolean;
 }
 
-/** Undefined where the noise is singular somewhere on the plane, so that the split is not defined. */
+/** Undefined where the noise vanishes somewhere on the plane, so that the split is not defined. */
 export function forcesOn(model: Model, plane: Plane, evaluate: PotentialFunction): Forces | undefined {
   const { variables, box, side, values, noise } = plane;
   const names = variableNames(model);
@@ -41,9 +41,10 @@ export function forcesOn(model: Model, plane: Plane, evaluate: PotentialFunction
     (value, at) => value + 1e-9 * ((box[at % 2][0] + box[at % 2][1]) / 2 - value),
   );
   const inModelOrder = (rows: Float64Array): Float64Array => shadow({ variables, points: rows }, names);
+  const coefficients = fieldOf(equationsOf(model));
   let field;
   try {
-    field = fieldOf(equationsOf(model)).at(inModelOrder(points), noise);
+    field = coefficients.at(inModelOrder(points), noise);
   } catch (error) {
     if (error instanceof SingularNoise) return undefined;
     throw error;
@@ -76,7 +77,13 @@ export function forcesOn(model: Model, plane: Plane, evaluate: PotentialFunction
     driven += weights[node] * drive[row] || 0;
   });
   const density = weights.map((weight) => weight / mass);
-  return { downhill, velocity, density, production, circulates: produced > 1e-3 * driven };
+  return {
+    downhill,
+    velocity,
+    density,
+    production: coefficients.singular ? undefined : production,
+    circulates: produced > 1e-3 * driven,
+  };
 }
 
 const arrowNodes = ({ side, values, ceiling }: Plane): Int32Array =>
@@ -139,7 +146,7 @@ export function forceTables(plane: Plane, { downhill, velocity, density, product
         labelled("flux"),
         velocity.map((value, at) => value * density[at >> 1]),
       ),
-      ["entropyProductionDensity", production],
+      ...(production ? [["entropyProductionDensity", production] as const] : []),
     ],
   };
 }

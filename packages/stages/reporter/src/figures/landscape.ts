@@ -99,7 +99,11 @@ function profilePanels(
   const { variables, values, noise, box, ceiling } = plane;
   const fixed = analysis ? fixedPlaces(analysis) : [];
   const places =
-    analysis?.variables.length === 1 ? fixed : analysis ? landmarkPlaces(analysis, variables) : [];
+    analysis?.variables[0] === variables[0] && analysis.variables.length === 1
+      ? fixed
+      : analysis
+        ? landmarkPlaces(analysis, variables)
+        : [];
   const at = coordinates(variables, places);
   const marks = Array.from(heights(at), (height, row) => ({
     ...places[row],
@@ -179,17 +183,19 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
   };
   if (!forces?.circulates) return { plane, opening: [surfacePanel(id), map], flux: projected };
 
+  const { production, density } = forces;
   const colour = {
-    label: "p‖v‖²",
+    label: production ? "p‖v‖²" : "p",
     scheme: "magma",
-    domain: [0, quantile(forces.production, 0.999) || 1],
+    domain: [0, quantile(production ?? density, 0.999) || 1],
   } as const;
   const flux: Panel[] = [
     {
-      figure: mapOf("flux", plane, forces.production, colour, [fluxLayer(plane, forces, true, "#2b6ca3")]),
-      title: "Where entropy is produced.",
-      caption:
-        "Lines follow the steady probability flux J = pv, up to U = 10 D. Colour is the density p‖v‖², whose integral is the entropy production rate.",
+      figure: mapOf("flux", plane, production ?? density, colour, [
+        fluxLayer(plane, forces, true, "#2b6ca3"),
+      ]),
+      title: production ? "Where entropy is produced." : "Where probability flows.",
+      caption: `Lines follow the steady probability flux J = pv, up to U = 10 D. Colour is the density ${production ? "p‖v‖², whose integral is the entropy production rate" : "p"}.`,
     },
     {
       figure: potentialMap("forces", plane, [{ ...arrowLayer(plane, forces), shown: true }]),

@@ -1,4 +1,4 @@
-import type { Interval, Model, Variable } from "@eprnet/dynamics";
+import { type Interval, type Model, type Variable, View } from "@eprnet/dynamics";
 import { concatenate, gridPoints, quantile, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
 import { compilePotential, type Potential, type PotentialFunction, SCORED_HEIGHT } from "@eprnet/potentials";
 import type { Analysis, Curve, Position, Topography } from "@eprnet/stage/kinds/analysis";
@@ -40,9 +40,10 @@ export const shadow = (
   );
 
 /** High enough to show every well, pass and hilltop that was found, and low enough to tell them apart. */
-export function ceilingOf({ variables, noise }: Potential, analysis: Analysis | undefined): number {
+export function ceilingOf({ variables, derived, noise }: Potential, analysis: Analysis | undefined): number {
   const { minima = [], passes = [] } = topographyOf(analysis, variables) ?? {};
-  const saddles = analysis?.variables.length === variables.length ? analysis.findings.saddles : [];
+  const saddles =
+    !derived && analysis?.variables.length === variables.length ? analysis.findings.saddles : [];
   const top = Math.max(0, ...[...minima, ...passes].map(({ potential }) => potential));
   const hill = Math.max(top, ...saddles.map(({ potential }) => potential ?? 0));
   const usual = SCORED_HEIGHT * noise;
@@ -99,7 +100,13 @@ export function planeOf(
   const clueHeights = heights(clues);
   const low = range(clueHeights.length).filter((row) => clueHeights[row] < ceiling / 2);
   const landmarks = concatenate([thinRows(samples, names.length, 2000), takeRows(clues, names.length, low)]);
-  const box = boxBelow({ variables: variablesNamed(model, names), heights, noise, ceiling, landmarks });
+  const box = boxBelow({
+    variables: new View(model, potential).variables,
+    heights,
+    noise,
+    ceiling,
+    landmarks,
+  });
   const plane = surveyPlane(names, noise, heights, box, ceiling);
   const topography = topographyOf(analysis, names);
   return topography && names.length === 2 ? { ...plane, ceiling: belowRim(plane, topography) } : plane;

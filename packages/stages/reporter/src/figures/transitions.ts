@@ -6,7 +6,7 @@ import type { LineFigure, Mark } from "../page/data.ts";
 import { sameNames, topographyOf } from "../subject.ts";
 import { directPaths } from "./overlays.ts";
 import { brief, ON_WHITE, type Panel } from "./panel.ts";
-import { coordinates } from "./plane.ts";
+import { coordinates, shadow } from "./plane.ts";
 
 const SHOWN_PROFILES = 6;
 const SHOWN_PATHS = 2;
@@ -74,13 +74,14 @@ export function profilePanel(analysis: Analysis, potential: Potential, id: strin
 export function orderPanels(analysis: Analysis): Panel[] {
   const { variables, findings, flux } = analysis;
   const size = variables.length;
+  const paths = directPaths(analysis).map((path) => ({
+    ...path,
+    variables,
+    points: shadow(path, variables),
+  }));
   const reference =
     flux?.points ??
-    concatenate([
-      coordinates(variables, findings.attractors),
-      ...directPaths(analysis).map(({ points }) => points),
-    ]);
-  const paths = directPaths(analysis);
+    concatenate([coordinates(variables, findings.attractors), ...paths.map(({ points }) => points)]);
   const pair = paths.filter(({ names }) => names.every((name) => paths[0].names.includes(name)));
   return pair.slice(0, SHOWN_PATHS).flatMap((path, index): Panel[] => {
     const { order } = findings.transitions.find(({ from, to }) => sameNames([from, to], path.names))!;

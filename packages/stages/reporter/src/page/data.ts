@@ -6,6 +6,8 @@ export interface Axis {
   readonly label: string;
   readonly domain?: Point;
   readonly log?: boolean;
+  /** The figure holds natural logarithms, and the axis reads the values themselves. */
+  readonly exponent?: boolean;
 }
 
 export interface Line {
@@ -44,8 +46,8 @@ export interface ColourScale {
 export interface MapFigure {
   readonly type: "map";
   readonly id: string;
-  readonly x: Required<Omit<Axis, "log">>;
-  readonly y: Required<Omit<Axis, "log">>;
+  readonly x: Axis & { readonly domain: Point };
+  readonly y: Axis & { readonly domain: Point };
   /** On a uniform grid of side × side nodes, ends included, with x varying fastest. */
   readonly side: number;
   readonly values: ReadonlyArray<number | null>;

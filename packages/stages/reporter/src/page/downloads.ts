@@ -1,4 +1,5 @@
 import Papa from "papaparse";
+import { valueOn } from "./axes.ts";
 import type { LineFigure, MapFigure } from "./data.ts";
 
 /** Pixels of a saved PNG for each of the page's: 300 dots an inch at a journal's full width. */
@@ -13,11 +14,15 @@ export const csvOf = (rows: ReadonlyArray<ReadonlyArray<string | number | null>>
 /** All that a figure draws, a row for each point. */
 export function figureData(figure: MapFigure | LineFigure): Blob {
   const { x, y } = figure;
+  const read = ([across, up]: readonly [number, number | null]): Array<number | null> => [
+    valueOn(x, across),
+    up === null ? null : valueOn(y, up),
+  ];
   if (figure.type === "lines") {
     return csvOf([
       [x.label, y.label, "series"],
-      ...figure.lines.flatMap(({ name, points }) => points.map((point) => [...point, name])),
-      ...(figure.marks ?? []).map(({ name, at }) => [...at, name]),
+      ...figure.lines.flatMap(({ name, points }) => points.map((point) => [...read(point), name])),
+      ...(figure.marks ?? []).map(({ name, at }) => [...read(at), name]),
     ]);
   }
   const { side, values, colour, layers } = figure;
@@ -26,18 +31,17 @@ export function figureData(figure: MapFigure | LineFigure): Blob {
   return csvOf([
     [x.label, y.label, colour.label, "layer", "item"],
     ...values.map((value, at) => [
-      place(at % side, figure.x.domain),
-      place(Math.floor(at / side), figure.y.domain),
+      ...read([place(at % side, figure.x.domain), place(Math.floor(at / side), figure.y.domain)]),
       value,
       "grid",
       null,
     ]),
     ...layers.flatMap(({ label, dots = [], lines = [], marks = [] }) => [
-      ...dots.map((dot) => [...dot, null, label, null]),
+      ...dots.map((dot) => [...read(dot), null, label, null]),
       ...lines.flatMap(({ name, points }, line) =>
-        points.map((point) => [...point, null, label, `${name} ${line + 1}`.trim()]),
+        points.map((point) => [...read(point), null, label, `${name} ${line + 1}`.trim()]),
       ),
-      ...marks.map(({ name, at }) => [...at, null, label, name]),
+      ...marks.map(({ name, at }) => [...read(at), null, label, name]),
     ]),
   ]);
 }

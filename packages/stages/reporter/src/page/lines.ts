@@ -1,5 +1,5 @@
 import { line, plot } from "@observablehq/plot";
-import { MARGINS, plotStyle, scaleOf } from "./axes.ts";
+import { MARGINS, plotStyle, scaleOf, valueOn } from "./axes.ts";
 import type { LineFigure } from "./data.ts";
 import { readable } from "./format.ts";
 import { appendKey, markKey, markOf } from "./svg.ts";
@@ -42,7 +42,7 @@ export function drawLines(figure: LineFigure, width: number, report?: (text: str
         const gap = up === null ? Infinity : Math.hypot(x.apply(across) - pointer.x, y.apply(up) - pointer.y);
         if (!(gap < least)) continue;
         least = gap;
-        text = `${name && `${name}: `}${figure.x.label} = ${readable(across, 4)}, ${figure.y.label} = ${readable(up, 4)}`;
+        text = `${name && `${name}: `}${figure.x.label} = ${readable(valueOn(figure.x, across), 4)}, ${figure.y.label} = ${readable(up, 4)}`;
       }
     }
     report?.(text);

@@ -39,10 +39,10 @@ export const marksOn = (figure: MapFigure, layers: readonly Layer[]): NonNullabl
 
 function readOut(figure: MapFigure, shares: Point): string {
   const { values, side, colour } = figure;
-  const place = [figure.x, figure.y].map(
-    ({ label, domain: [low, high] }, axis) =>
-      `${label} = ${readableTo(low + shares[axis] * (high - low), (high - low) / 300)}`,
-  );
+  const place = [figure.x, figure.y].map(({ label, exponent, domain: [low, high] }, axis) => {
+    const coordinate = low + shares[axis] * (high - low);
+    return `${label} = ${exponent ? readable(Math.exp(coordinate)) : readableTo(coordinate, (high - low) / 300)}`;
+  });
   const value = valueAt(values, side, shares);
   if (value === null) return `${place.join(", ")}: not known here`;
   const second = colour.unit ? `, ${colour.unit.label} = ${readable(value / colour.unit.size)}` : "";

@@ -1,5 +1,6 @@
 import { ticks } from "d3";
 import { Vector3 } from "three";
+import { ticksOn, tickText } from "./axes.ts";
 import type { Layer, MapFigure, Point } from "./data.ts";
 import { readable } from "./format.ts";
 import { marksOn, sharesOf, valueAt } from "./map.ts";
@@ -30,16 +31,20 @@ export function labelSurface(
     paint(context, { d: `M${from.join()}L${to.join()}`, stroke: colour, width });
 
   // Each variable is labelled on the edge of the floor that faces the reader.
-  [figure.x, figure.y].forEach(({ label, domain: [low, high] }, axis) => {
+  [figure.x, figure.y].forEach((scale, axis) => {
+    const {
+      label,
+      domain: [low, high],
+    } = scale;
     const facing = Math.sign(axis === 0 ? eye.y : eye.x) || 1;
     const at = (share: number, out: number): Point => {
       const [along, across] = [share - 0.5, facing * (0.5 + out)];
       return toScreen(axis === 0 ? new Vector3(along, across, FLOOR) : new Vector3(across, along, FLOOR));
     };
-    for (const value of ticks(low, high, 4)) {
+    for (const value of ticksOn(scale, [low, high], 4)) {
       const share = (value - low) / (high - low);
       stroke(at(share, 0), at(share, 0.018), INK, 1);
-      if (share > 0.03 && share < 0.97) write(readable(value, 8), at(share, 0.07));
+      if (share > 0.03 && share < 0.97) write(tickText(scale, value), at(share, 0.07));
     }
     write(label, at(0.5, 0.18), "center", true);
   });

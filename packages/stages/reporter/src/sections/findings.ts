@@ -27,14 +27,21 @@ const limited = (heads: readonly Content[], rows: ReadonlyArray<readonly Content
 
 /** A coordinate to four digits, where rounding noise beside the variable's range reads as 0. */
 function coordinate({ model }: Subject, position: Position, name: string): Content {
-  const [low, high] = model.variables.find((variable) => variable.name === name)!.range;
-  return whole(Math.abs(position[name]) < 1e-9 * (high - low) ? "0" : readable(position[name], 4));
+  const variable = model.variables.find((each) => each.name === name);
+  const width = variable && variable.scale !== "log" ? variable.range[1] - variable.range[0] : 0;
+  return whole(Math.abs(position[name]) < 1e-9 * width ? "0" : readable(position[name], 4));
 }
 
-/** All of a few variables; of many, those that the figures show. */
+/** All of a few variables; of many, those that the figures show or that lead their components. */
 function columnsFor({ potential, reduced }: Subject, variables: readonly string[]): readonly string[] {
   if (variables.length <= SHOWN_VARIABLES) return variables;
-  return (reduced ?? potential).variables
+  const { variables: shown, derived = [] } = reduced ?? potential;
+  const leading = derived.flatMap(({ loadings = {} }) =>
+    Object.keys(loadings)
+      .sort((a, b) => Math.abs(loadings[b]) - Math.abs(loadings[a]))
+      .slice(0, 2),
+  );
+  return [...new Set([...shown, ...leading])]
     .filter((name) => variables.includes(name))
     .slice(0, SHOWN_VARIABLES);
 }
@@ -145,7 +152,7 @@ export function topographyPart(
   const { noise } = subject.model;
   const place = (position: Position): Content[] => shown.map((name) => coordinate(subject, position, name));
   const owners = minima.flatMap(({ attractor }) => attractor ?? []);
-  const isReduced = variables.length < subject.model.variables.length;
+  const isReduced = subject.model.variables.some(({ name }) => !variables.includes(name));
   return [
     (isReduced || subject.reduced !== undefined) &&
       markup`<h3>${isReduced ? `Reduced to ${variables.join(", ")}` : "In the full space"}</h3>`,
@@ -224,6 +231,13 @@ export function transitionsPart({ findings: { transitions } }: Analysis): Conten
     "95% interval",
     "Order of change",
   ];
+  if (transitions.some(({ action }) => action === undefined)) {
+    const kept = (_: Content, column: number): boolean => [0, 4, 5].includes(column);
+    return table(
+      heads.filter(kept),
+      transitions.map((transition) => transitionRow(transition).filter(kept)),
+    );
+  }
   const rough = transitions.some(({ passageTime }) => passageTime?.method === "asymptotic");
   return (
     transitions.length > 0 && [

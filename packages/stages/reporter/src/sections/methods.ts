@@ -39,6 +39,8 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     : `steady-state density of ${potential.variables.join(", ")}`;
   const sentences = [
     `The potential landscape U = −D ln p, where p is the ${marginal} ${cite("landscape")}, was computed at D = ${readable(model.noise, 6)} with eprnet ${summary.software.eprnet}.`,
+    summary.logarithmic &&
+      `The density is that of the natural logarithms of ${summary.logarithmic.join(", ")}.`,
     `The potential ${origin(potential)}.`,
     reduced &&
       `The reduced potential, that of the marginal density of ${reduced.variables.join(", ")}, ${origin(reduced)}.`,
@@ -57,7 +59,7 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
       "Attractors and saddles of the drift were found by integrating from scattered starts, and refined by Newton's method and by shooting.",
     landscape?.passes.length &&
       `Passes of the landscape were located by the string method ${cite("string")}.`,
-    transitions.length &&
+    transitions.some(({ action }) => action !== undefined) &&
       `Most probable paths minimise the Freidlin–Wentzell action, by a geometric minimum action method ${cite("action")}.`,
     timed("simulated") &&
       "Mean first-passage times were measured by simulating the stochastic equation from one attractor to the core of the other.",

@@ -31,22 +31,26 @@ export function modelPart({
       formula.trim() === "0" ? [] : [equation(markup`<i>σ</i><sub>${i + 1},${j + 1}</sub>`, formula)],
     ),
   );
+  const shaped = diffusion !== undefined || variables.some(({ scale }) => scale === "log");
   const values = Object.entries(parameters).map(
     ([name, value], at) =>
       markup`${at > 0 && ", "}<span class="figure">${typesetName(name)} = ${readable(value, 12)}</span>`,
   );
   const ranges = table(
     ["Variable", "Range", "Reflecting walls"],
-    variables.map(({ name, range, walls }) => [
+    variables.map(({ name, range, walls, scale }) => [
       name,
-      range.map((end) => readable(end, 6)).join(" to "),
-      walls,
+      range.map((end) => readable(end, 6)).join(" to ") + (scale === "log" ? ", logarithmic" : ""),
+      walls === "periodic" ? "none: an angle" : walls,
     ]),
   );
   return [
-    markup`<p>The dynamics are d<i>x</i> = <i>F</i>(<i>x</i>) d<i>t</i> + √(2<i>D</i>) ${diffusion && markup`<i>σ</i>(<i>x</i>) `}d<i>w</i>${diffusion && " in Itô's sense"}, with <i>D</i> = ${readable(noise, 6)} and this drift:</p>`,
+    markup`<p>The dynamics are d<i>x</i> = <i>F</i>(<i>x</i>) d<i>t</i> + √(2<i>D</i>) ${shaped && markup`<i>σ</i>(<i>x</i>) `}d<i>w</i>${shaped && " in Itô's sense"}, with <i>D</i> = ${readable(noise, 6)} and this drift:</p>`,
     folded(equations.length, `${equations.length} equations`, equations),
     folded(entries.length, "The noise matrix", entries),
+    shaped &&
+      !diffusion &&
+      markup`<p>The matrix <i>σ</i> is diagonal, with <i>x</i> for each logarithmic variable <i>x</i> and 1 for any other.</p>`,
     values.length > 0 && markup`<p class="equation">${values}</p>`,
     folded(variables.length, "Ranges and walls", ranges),
     notes.length > 0 &&

@@ -1,5 +1,15 @@
 import type { Panel } from "../figures/panel.ts";
-import { census, errorText, isEquilibrium, passageText, replacementText, verdictOf } from "../headlines.ts";
+import {
+  census,
+  densityText,
+  errorText,
+  isEquilibrium,
+  loadingsText,
+  passageText,
+  replacementText,
+  SINGLE_WELL,
+  verdictOf,
+} from "../headlines.ts";
 import { type Content, figureSlot, markup } from "../html.ts";
 import { counted, readable, readableTo } from "../page/format.ts";
 import type { Subject } from "../subject.ts";
@@ -21,7 +31,11 @@ function keyNumbers(summary: Summary): Content {
   const [barrier] = exits.sort((a, b) => a.height - b.height);
   const [escape] = transitions
     .filter(({ from, via }) => from === "A1" && via.length === 0)
-    .sort((a, b) => a.action - b.action);
+    .sort(
+      (a, b) =>
+        (a.action ?? a.passageTime?.value ?? Infinity) - (b.action ?? b.passageTime?.value ?? Infinity),
+    );
+  const mode = summary.singleWell?.modes[0];
   const period = attractors?.find(({ kind }) => kind === "cycle");
   const { full, reduced } = summary.errorOverNoise ?? {};
   const measured = reduced ?? full;
@@ -36,6 +50,11 @@ function keyNumbers(summary: Summary): Content {
             : "rms over the steady state",
         ],
     attractors && ["Attractors", String(attractors.length), census(attractors)],
+    mode && [
+      "Slowest relaxation",
+      readable(mode.decayTime),
+      `mostly ${Object.keys(mode.shares).slice(0, 2).join(" and ")}`,
+    ],
     period && [`Period of ${period.name}`, readable(period.period, 4), "without noise"],
     barrier && [
       "Barrier of deepest well",
@@ -70,14 +89,25 @@ function keyNumbers(summary: Summary): Content {
   return items.some(Boolean) && markup`<dl class="numbers">${items}</dl>`;
 }
 
+function componentNotes(summary: Summary): Content {
+  const components = ((summary.reduced ?? summary).derived ?? []).filter(({ loadings }) => loadings);
+  return (
+    components.length > 0 &&
+    markup`<p class="note">The axes are principal components of the variables, each in units of its spread. ${components.map(
+      (component) => markup`<br><b>${component.name}</b>: ${loadingsText(component, 12)}.`,
+    )}</p>\n`
+  );
+}
+
 /** The name, the verdict, the few numbers that matter and the picture; then every warning. */
 export function opening({ model }: Subject, summary: Summary, panels: readonly Panel[]): Content {
   const [verdict, reason] = verdictOf(summary);
   const description = model.description && `${model.description.trim().replace(/\.$/, "")}. `;
   return markup`<div class="opening">
-<header><h1>${model.name}</h1><p class="soft">${description}The landscape <span class="figure"><i>U</i> = −<i>D</i> ln <i>p</i></span> at <span class="figure"><i>D</i> = ${readable(model.noise, 6)}</span>, for ${counted(model.variables.length, "variable")}.</p></header>
+<header><h1>${model.name}</h1><p class="soft">${description}The landscape <span class="figure"><i>U</i> = −<i>D</i> ln <i>p</i></span> at <span class="figure"><i>D</i> = ${readable(model.noise, 6)}</span>, for ${counted(model.variables.length, "variable")}. ${summary.logarithmic && densityText(summary.logarithmic)} ${summary.singleWell && markup`<b>${SINGLE_WELL}</b>`}</p></header>
 <p class="verdict ${summary.trust.verdict}"><b>${verdict}.</b> ${reason} ${summary.replaces && `${replacementText(summary.replaces)} `}<a class="on-screen" href="#${summary.warnings.length > 0 ? "warnings" : "trust"}">Details</a></p>
 ${keyNumbers(summary)}${figureGrid(panels)}</div>
+${componentNotes(summary)}${summary.omissions?.map((reason) => markup`<p class="note">${reason}</p>\n`)}
 <p id="no-webgl" class="note" hidden>The three-dimensional view needs WebGL, which this browser does not offer.</p>
 <div id="warnings">${summary.warnings.map(({ code, message }) => markup`<p class="warning"><b>${code}.</b> ${message}</p>\n`)}</div>`;
 }

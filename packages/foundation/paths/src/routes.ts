@@ -1,6 +1,7 @@
 import { findFixedPoints, type FixedPoint, type LimitSet, type VectorField } from "@eprnet/attractors";
 import type { Space } from "@eprnet/dynamics";
 import {
+  along,
   arcLengths,
   closestPair,
   concatenate,
@@ -10,9 +11,12 @@ import {
   neighbourPairs,
   rowOf,
   thinRows,
+  turnedTo,
+  type Turns,
+  unwrapped,
 } from "@eprnet/kernels";
 import type { Transition } from "@eprnet/stage/kinds/analysis";
-import type { NoiseShape } from "../noise-shape.ts";
+import type { NoiseShape } from "./noise-shape.ts";
 import { segmentsOf } from "./action.ts";
 import { plainGuesses, tracedGuess } from "./guesses.ts";
 import { minimumActionPath, type Path } from "./minimum-action.ts";
@@ -43,9 +47,20 @@ function saddleOn(
   const length = arcLengths(path.points, size)[costs.length];
   const saddles = findFixedPoints(field, rowOf(path.points, size, Math.max(0, top)), known);
   const passed = saddles.filter(
-    ({ index, point }) => index === 1 && distance(path.points, point) < 0.03 * length,
+    ({ index, point }) => index === 1 && distance(path.points, point, field.turns) < 0.03 * length,
   );
-  return leastBy(passed, ({ point }) => Math.abs(nearest(path.points, point).row - top));
+  return leastBy(passed, ({ point }) => Math.abs(nearest(path.points, point, field.turns).row - top));
+}
+
+/** A target on the turn nearest to a source, and for each angle on the turn that lies the other way round. */
+function imagesOf(target: Float64Array, source: Float64Array, turns: Turns): Float64Array[] {
+  const near = turnedTo(target, source, turns);
+  const others = (turns ?? []).flatMap((turn, axis, { length }) =>
+    turn
+      ? [near.map((x, at) => (at % length === axis ? x + (near[axis] > source[axis] ? -turn : turn) : x))]
+      : [],
+  );
+  return [near, ...others];
 }
 
 /** Replaces a route by a chain through other attractors wherever that costs no more (Floyd and Warshall). */
@@ -81,11 +96,14 @@ export function findRoutes(
   connections: ReadonlyArray<readonly number[]>,
   backward?: (points: Float64Array) => Float64Array,
 ): Route[] {
-  const { size } = field.space;
-  const ends = (a: number, b: number): [Float64Array, Float64Array] =>
-    closestPair(thinRows(attractors[a].points, size, 256), attractors[b].points, size);
+  const { space, turns } = field;
+  const { size } = space;
+  const ends = (source: Float64Array, target: Float64Array): [Float64Array, Float64Array] =>
+    closestPair(thinRows(source, size, 256), target, size);
+  const gap = (a: number, b: number): number =>
+    distance(...ends(attractors[a].points, turnedTo(attractors[b].points, attractors[a].points, turns)));
   const joined = connections.filter((pair) => pair.length === 2 && pair[1] < attractors.length);
-  const near = neighbourPairs(attractors.length, (a, b) => distance(...ends(a, b)));
+  const near = neighbourPairs(attractors.length, gap);
   const pairs = [...new Map([...joined, ...near].map((pair) => [pair.join(), pair])).values()];
   const iterations = Math.max(36, Math.min(150, WORK / (2 * pairs.length * 32 * size ** 3)));
 
@@ -96,13 +114,18 @@ export function findRoutes(
       [b, a],
     ])
     .map(([from, to]): Route => {
-      const [source, target] = [attractors[from].points, attractors[to].points];
+      const source = attractors[from].points;
       const over = saddles
         .filter((_, at) => connections[at].includes(from) && connections[at].includes(to))
         .slice(0, GUESSED_SADDLES);
-      const journey = { field, shape, source, target, iterations };
-      const traced = over.flatMap((saddle) => (backward && tracedGuess(journey, backward, saddle)) ?? []);
-      const path = minimumActionPath(journey, plainGuesses(journey, ends(from, to), over), traced);
+      const ways = imagesOf(attractors[to].points, source, turns).map((target) => {
+        const middle = along(source.subarray(0, size), 1, target).map((sum) => sum / 2);
+        const passes = over.map((saddle) => ({ ...saddle, point: turnedTo(saddle.point, middle, turns) }));
+        const journey = { field, shape, source, target, iterations };
+        const traced = passes.flatMap((saddle) => (backward && tracedGuess(journey, backward, saddle)) ?? []);
+        return minimumActionPath(journey, plainGuesses(journey, ends(source, target), passes), traced);
+      });
+      const path = leastBy(ways, ({ action }) => action);
       const saddle = saddleOn(field, shape, path, saddlesSoFar);
       if (saddle && !saddlesSoFar.includes(saddle)) saddlesSoFar.push(saddle);
       return { ...path, from, to, via: [], saddle };
@@ -110,7 +133,7 @@ export function findRoutes(
   return chained(
     direct.filter(({ action }) => Number.isFinite(action)),
     attractors.length,
-  );
+  ).map((route) => ({ ...route, points: unwrapped(route.points, turns) }));
 }
 
 /** The variables that change along a path, in the order in which they pass the middle of their change. */

@@ -4,18 +4,24 @@ import { compileFormulas } from "@eprnet/kernels";
 
 /** The diffusion matrix a = σσᵀ, as the action needs it. Points are in the coordinates of the space. */
 export interface NoiseShape {
+  /** Whether a has no inverse, so that most paths are impossible and the action is not defined. */
+  readonly singular?: boolean;
   /** Undefined where a is the identity. */
   metric(points: Float64Array): Metric | undefined;
   /** The gradient of θᵀa(x)θ at each point, for a θ of its own that is held fixed. */
   readonly slope?: (points: Float64Array, momenta: Float64Array) => Float64Array;
+  /** The drift that the noise induces in logarithms, over D and in the model's units. */
+  readonly induced?: (points: Float64Array) => Float64Array;
 }
 
 export function noiseShapeOf(
-  { variables, diffusion }: Equations,
+  { variables, diffusion, inducedDrift }: Equations,
   coefficients: Field,
   space: Space,
 ): NoiseShape {
-  if (!diffusion) return { metric: () => undefined };
+  const pushes = inducedDrift && compileFormulas(inducedDrift, variables);
+  const induced = pushes && ((points: Float64Array): Float64Array => pushes(space.toModel(points)));
+  if (!diffusion) return { metric: () => undefined, induced };
   const { size, scale, walls } = space;
   // Noise often vanishes on a wall itself, as σ = √x does.
   const inside = (points: Float64Array): Float64Array =>
@@ -34,6 +40,8 @@ export function noiseShapeOf(
     [...variables, ...momenta],
   );
   return {
+    singular: coefficients.singular,
+    induced,
     metric: (points) => coefficients.at(inside(points), 0).metric,
     slope(points, thetas) {
       const states = inside(points);

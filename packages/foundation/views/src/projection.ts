@@ -1,20 +1,12 @@
-import { type Model, mostSeparatingPair, type SampleSet, type WeightedSamples } from "@eprnet/dynamics";
-import { Bins, concatenate, takeColumns } from "@eprnet/kernels";
-import * as Schema from "effect/Schema";
-import { requireSameSystem, requireSubsystem } from "./checks.ts";
-import { optional } from "./parameters.ts";
-
-/** The parameter by which a stage is told what to reduce to. */
-export const reducedVariables = optional(
-  Schema.NonEmptyArray(Schema.String).check(Schema.isMaxLength(2)),
-  "One or two variables; the pair that best separates the samples when absent.",
-);
+import type { Coordinates, Model, SampleSet, View, WeightedSamples } from "@eprnet/dynamics";
+import { Bins, concatenate } from "@eprnet/kernels";
+import { requireSameSystem, requireSubsystem } from "@eprnet/stage";
+import { chooseView, type ViewSettings } from "./choose.ts";
+import { requireValues } from "./named.ts";
 
 export interface Projection {
-  readonly variables: readonly string[];
-  /** Their positions in the model. */
-  readonly axes: readonly number[];
-  /** The samples in all the variables and in these, with weights if they are not equal. */
+  readonly view: View;
+  /** The samples in all the variables and in the view's, with weights if they are not equal. */
   readonly states: Float64Array;
   readonly points: Float64Array;
   readonly weights?: Float64Array;
@@ -56,22 +48,27 @@ function weightsLike(
 export function projectSamples(
   model: Model,
   samples: SampleSet,
-  chosen: readonly string[] | undefined,
+  wanted: ViewSettings & Partial<Coordinates>,
   weighted?: WeightedSamples,
 ): Projection {
   requireSameSystem(model, "samples", samples);
   if (weighted) requireSameSystem(model, "weighted", weighted);
   const extra = weighted?.kinetics && weighted;
-  const variables = chosen ?? weighted?.view ?? mostSeparatingPair(samples);
-  const axes = requireSubsystem(model, "variables", { variables });
+  const { variables = weighted?.view, derived } = wanted;
+  // Principal components are those of the samples that first defined them.
+  const known = derived ?? (variables?.join() === weighted?.view?.join() ? weighted?.derived : undefined);
+  const coordinates = known
+    ? { variables: variables!, derived: known }
+    : chooseView(model, samples.points, { ...wanted, variables });
+  const view = requireSubsystem(model, "variables", coordinates);
+  const { axes } = view;
   const states = extra ? concatenate([samples.points, extra.points]) : samples.points;
-  const points = takeColumns(states, model.variables.length, axes);
+  const points = requireValues(view, view.project(states));
   const side = axes.length === 1 ? 400 : 72;
   const weights =
     extra && joinedWeights(points, axes.length, side, samples.trajectory.length, weightsLike(samples, extra));
   return {
-    variables,
-    axes,
+    view,
     states,
     points,
     weights,

@@ -1,5 +1,5 @@
 import { columnMoments, takeColumns, thinRows } from "@eprnet/kernels";
-import type { SampleSet } from "./samples.ts";
+import type { SampleSet } from "../samples.ts";
 
 const PROBES = 4000;
 const CANDIDATES = 12;
@@ -16,12 +16,12 @@ function separation(values: Float64Array): number {
 }
 
 /**
- * The pair of variables that best separates the samples. Each is scored by how cleanly it splits them in two,
+ * Pairs of variables, from the one that best separates the samples. Each is scored by how cleanly it splits them in two,
  * and a pair is marked down as far as one variable merely repeats the other.
  */
-export function mostSeparatingPair({ variables, points }: Pick<SampleSet, "variables" | "points">): string[] {
+export function separatingPairs({ variables, points }: Pick<SampleSet, "variables" | "points">): string[][] {
   const size = variables.length;
-  if (size <= 2) return [...variables];
+  if (size <= 2) return [[...variables]];
   const probes = thinRows(points, size, PROBES);
   const { mean, deviation } = columnMoments(probes, size);
   const columns = variables.map((_, axis) =>
@@ -29,14 +29,16 @@ export function mostSeparatingPair({ variables, points }: Pick<SampleSet, "varia
   );
   const scores = columns.map((column) => -Math.log(1.001 - separation(column)));
   const ranked = [...scores.keys()].sort((a, b) => scores[b] - scores[a]).slice(0, CANDIDATES);
-  let best = { axes: ranked.slice(0, 2), score: -Infinity };
+  const pairs: Array<{ axes: number[]; score: number }> = [];
   for (const [rank, first] of ranked.entries()) {
     for (const second of ranked.slice(rank + 1)) {
       const correlation =
         columns[first].reduce((sum, x, row) => sum + x * columns[second][row], 0) / columns[first].length;
       const score = scores[first] + scores[second] + 0.5 * Math.log(1 - Math.min(1, correlation ** 2));
-      if (score > best.score) best = { axes: [first, second], score };
+      pairs.push({ axes: [first, second], score: Math.max(score, -Number.MAX_VALUE) });
     }
   }
-  return best.axes.sort((a, b) => a - b).map((axis) => variables[axis]);
+  return pairs
+    .sort((a, b) => b.score - a.score)
+    .map(({ axes }) => axes.sort((a, b) => a - b).map((axis) => variables[axis]));
 }

@@ -1,6 +1,6 @@
 import type { VectorField } from "@eprnet/attractors";
 import { type Metric, whiten } from "@eprnet/dynamics";
-import type { NoiseShape } from "../noise-shape.ts";
+import type { NoiseShape } from "./noise-shape.ts";
 
 /** The segments of a path, each judged at its midpoint. */
 export interface Segments {
@@ -50,4 +50,15 @@ export function segmentsOf(field: VectorField, shape: NoiseShape, path: Float64A
     action += costs[segment];
   }
   return { midpoints, metric, steps, drifts, blocked, times, costs, action };
+}
+
+/** What a drift D·G adds to ln of a path's rate: ∫ p·G dt, with the momentum p = a⁻¹(ẋ − F)/2. */
+export function inducedGain(field: VectorField, shape: NoiseShape, path: Float64Array): number {
+  if (!shape.induced) return 0;
+  const { size } = field.space;
+  const { midpoints, metric, steps, drifts, times } = segmentsOf(field, shape, path);
+  return whiten(shape.induced(midpoints), size, metric).reduce(
+    (total, push, at) => total + (push * (steps[at] - times[Math.floor(at / size)] * drifts[at])) / 2,
+    0,
+  );
 }

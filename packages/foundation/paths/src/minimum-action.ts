@@ -1,6 +1,6 @@
 import type { VectorField } from "@eprnet/attractors";
 import { along, arcLengths, concatenate, distance, leastBy, resample, rowOf, rowsOf } from "@eprnet/kernels";
-import type { NoiseShape } from "../noise-shape.ts";
+import type { NoiseShape } from "./noise-shape.ts";
 import { segmentsOf } from "./action.ts";
 import { pathStep } from "./path-step.ts";
 

@@ -1,6 +1,6 @@
 import type { VectorField } from "@eprnet/attractors";
 import { quantile } from "@eprnet/kernels";
-import type { NoiseShape } from "../noise-shape.ts";
+import type { NoiseShape } from "./noise-shape.ts";
 import type { Segments } from "./action.ts";
 import { BlockTridiagonal } from "./block-tridiagonal.ts";
 

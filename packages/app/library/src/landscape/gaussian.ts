@@ -1,0 +1,37 @@
+import { searchOf } from "@eprnet/attractors";
+import { inLogarithms, type Model, turnsIn } from "@eprnet/dynamics";
+import { deserialise, scoreKind, StepFailed } from "@eprnet/stage";
+import { Cache, type Plan } from "@eprnet/workflow";
+import { execute, type Observers, type Resources } from "../execute.ts";
+
+/** A share of its range within which a point lies on a wall, and has no Gaussian around it. */
+const ON_WALL = 1e-3;
+
+/** Whether a model is one well away from its walls. In one or two variables a network is quick, and better in the tails. */
+export function mayBeGaussian(model: Model): boolean {
+  if (model.variables.length <= 2 || turnsIn(model.variables)) return false;
+  const { sets, field } = searchOf(inLogarithms(model));
+  const point = sets.length === 1 ? sets[0].fixed?.point : undefined;
+  return !!point?.every((x, axis) => field.space.walls[axis].every((wall) => Math.abs(x - wall) > ON_WALL));
+}
+
+/** Runs a plan that scores the Gaussian approximation. Says whether that passed, and which steps had to be computed. */
+export function tryGaussian(
+  plan: Plan,
+  resources: Resources,
+  observers: Observers,
+): Promise<{ passed: boolean; computed: string[] }> {
+  return execute(plan, resources, observers, ({ results }) => {
+    const scored = results.find(({ step }) => step.id === "score");
+    const score = scored && deserialise(scoreKind, new Cache(resources.cache).read(scored.entry, "score"));
+    // An exact potential only ever scores, so its test has no say.
+    const passed = !!score?.checks?.every(
+      ({ code, value, limit }) => code === "large-error" || value <= limit,
+    );
+    return { passed, computed: results.filter(({ cached }) => !cached).map(({ step }) => step.id) };
+  }).catch((error: unknown) => {
+    // Where there is no Gaussian the network takes over, and any other fault will show again in that run.
+    if (error instanceof StepFailed) return { passed: false, computed: [] };
+    throw error;
+  });
+}

@@ -1,0 +1,72 @@
+// How well a plane shows a model's attractors, in units of the fluctuations about them.
+import type { LimitSet } from "@eprnet/attractors";
+import {
+  along,
+  boundsOf,
+  closestPair,
+  covarianceAbout,
+  distance,
+  gridPoints,
+  mean,
+  rowsOf,
+} from "@eprnet/kernels";
+
+/** Two attractors are apart when each is this far from the middle, and a cycle is open with a hole of this radius. */
+const [APART, OPEN] = [2, 4];
+const HOLE_GRID = 16;
+
+export type Outline = Pick<LimitSet, "kind" | "points">;
+
+/** Some states, and for each the nearest state on an attractor. */
+export interface Fluctuations {
+  readonly states: Float64Array;
+  readonly homes: Float64Array;
+}
+
+function windsAround(curve: Float64Array, [x, y]: Float64Array): boolean {
+  let winding = 0;
+  for (let at = 0; at < curve.length; at += 2) {
+    const next = (at + 2) % curve.length;
+    const [x0, y0, x1, y1] = [curve[at] - x, curve[at + 1] - y, curve[next] - x, curve[next + 1] - y];
+    if (y0 > 0 !== y1 > 0 && x0 * y1 > x1 * y0 === y1 > y0) winding += y1 > y0 ? 1 : -1;
+  }
+  return winding !== 0;
+}
+
+/** The radius of the largest disc within a closed curve. */
+function holeIn(curve: Float64Array): number {
+  const { low, high } = boundsOf(curve, 2);
+  const nodes = rowsOf(
+    gridPoints(
+      [0, 1].map((axis) => [low[axis], high[axis]]),
+      HOLE_GRID,
+    ),
+    2,
+  );
+  return Math.max(
+    0,
+    ...nodes.filter((node) => windsAround(curve, node)).map((node) => distance(curve, node)),
+  );
+}
+
+/** From 0 to 1, which says that every two attractors are apart and every cycle is open. NaN if there is neither to show. */
+export function clarityOf(
+  project: (states: Float64Array) => Float64Array,
+  outlines: readonly Outline[],
+  { states, homes }: Fluctuations,
+): number {
+  const [xx, xy, , yy] = covarianceAbout(along(project(states), -1, project(homes)), [0, 0]);
+  const across = Math.sqrt(Math.max(yy - xy ** 2 / xx, 1e-6 * yy));
+  const shadows = outlines.map(({ points }) =>
+    project(points).map((value, at, all) =>
+      at % 2 === 0 ? value / Math.sqrt(xx) : (value - (xy / xx) * all[at - 1]) / across,
+    ),
+  );
+  const gaps = shadows.flatMap((shadow, at) =>
+    shadows.slice(0, at).map((other) => distance(...closestPair(shadow, other, 2)) / (2 * APART)),
+  );
+  const holes = shadows
+    .filter((_, at) => outlines[at].kind === "cycle")
+    .map((shadow) => holeIn(shadow) / OPEN);
+  return mean([...gaps, ...holes].map((score) => Math.min(1, score) || 0));
+}

@@ -1,0 +1,88 @@
+import type { Equations } from "@eprnet/dynamics";
+import { evaluate, type Expression } from "@eprnet/expressions";
+import type { ProtocolEvent } from "@eprnet/importers";
+import { compileFormulas, leastBy } from "@eprnet/kernels";
+import { StepFailed } from "@eprnet/stage";
+import { SAME_TIME } from "./pieces.ts";
+
+/** Events that set each other off this often at one time will never stop. */
+const LONGEST_CASCADE = 10_000;
+
+interface Pending {
+  readonly event: number;
+  readonly due: number;
+  readonly values?: readonly number[];
+}
+
+/** Fires and carries out events by the rules of SBML Level 3. Time is the last entry of a state. */
+export class EventQueue {
+  readonly triggers: readonly Expression[];
+  private readonly truthsAt: (state: Float64Array) => boolean[];
+  private readonly resolved = new Map<string, Expression>();
+  private truths: boolean[];
+  private pending: Pending[] = [];
+
+  constructor(
+    private readonly events: readonly ProtocolEvent[],
+    private readonly equations: Equations,
+  ) {
+    this.triggers = events.map(({ trigger }) => equations.resolve(trigger));
+    const compiled = events.length > 0 ? compileFormulas(this.triggers, equations.variables) : undefined;
+    this.truthsAt = (state) => Array.from(compiled?.(state) ?? [], Boolean);
+    this.truths = events.map(({ initiallyTrue }) => initiallyTrue);
+  }
+
+  get nextDue(): number {
+    return this.pending.reduce((soonest, { due }) => Math.min(soonest, due), Infinity);
+  }
+
+  /** Whether some trigger has turned since the last `settle`. */
+  hasTurned(state: Float64Array): boolean {
+    return this.truthsAt(state).some((truth, event) => truth !== this.truths[event]);
+  }
+
+  private value(formula: string, state: Float64Array): number {
+    const { resolve, variables } = this.equations;
+    if (!this.resolved.has(formula)) this.resolved.set(formula, resolve(formula));
+    return evaluate(this.resolved.get(formula)!, (name) => state[variables.indexOf(name)]);
+  }
+
+  private valuesOf({ assignments }: ProtocolEvent, state: Float64Array): number[] {
+    return assignments.map(([, formula]) => this.value(formula, state));
+  }
+
+  private fire(state: Float64Array, truths: boolean[]): void {
+    const now = state.at(-1)!;
+    this.pending = this.pending.filter(({ event }) => truths[event] || this.events[event].persistent);
+    this.events.forEach((event, at) => {
+      if (!truths[at] || this.truths[at]) return;
+      const delay = event.delay === undefined ? 0 : this.value(event.delay, state);
+      if (!(delay >= 0))
+        throw new StepFailed({ message: `At time ${now}, the event ${event.label} has the delay ${delay}.` });
+      const values = event.values === "fired" ? this.valuesOf(event, state) : undefined;
+      this.pending.push({ event: at, due: now + delay, values });
+    });
+    this.truths = truths;
+  }
+
+  /** Carries out all that is due, in place. The triggers are read at the time `reading`, which may be just after the state's. */
+  settle(state: Float64Array, reading: number): void {
+    const now = state.at(-1)!;
+    for (let count = 0; ; count++) {
+      this.fire(state, this.truthsAt(state.with(-1, reading)));
+      const due = this.pending.filter((each) => each.due <= now * (1 + SAME_TIME));
+      if (due.length === 0) return;
+      const next = leastBy(due, ({ event }) => -this.value(this.events[event].priority ?? "-1e300", state));
+      const event = this.events[next.event];
+      if (count > LONGEST_CASCADE)
+        throw new StepFailed({
+          message: `At time ${now}, the event ${event.label} fires again without end.`,
+        });
+      this.pending = this.pending.filter((each) => each !== next);
+      const values = next.values ?? (event.values === "happened" ? this.valuesOf(event, state) : undefined);
+      event.assignments.forEach(([name, formula], at) => {
+        state[this.equations.variables.indexOf(name)] = values?.[at] ?? this.value(formula, state);
+      });
+    }
+  }
+}
