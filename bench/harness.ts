@@ -88,6 +88,7 @@ const reportPeak =
 export function measure<Summary = LandscapeSummary>(
   command: readonly string[],
   cache = scratchFolder(),
+  mostSeconds?: number,
 ): Measured<Summary> {
   if (option("outputs")) mkdirSync(option("outputs")!, { recursive: true });
   const out = option("outputs") ? mkdtempSync(join(option("outputs")!, "run-")) : scratchFolder();
@@ -106,6 +107,8 @@ export function measure<Summary = LandscapeSummary>(
   const { status, stdout, stderr } = spawnSync(process.execPath, line, {
     encoding: "utf8",
     maxBuffer: 1 << 28,
+    timeout: mostSeconds && 1000 * mostSeconds,
+    killSignal: "SIGKILL",
   });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0) throw new Error(`eprnet ${command.join(" ")} failed:\n${stderr}`);

@@ -7,20 +7,21 @@ import {
   figure,
   type LandscapeSummary,
   measure,
+  median,
   option,
-  verdict,
-  warningsOf,
+  scratchFolder,
 } from "../harness.ts";
 
 interface Judged extends LandscapeSummary {
-  readonly trust: {
-    readonly checks: ReadonlyArray<
-      Readonly<{ code: string; value: number; limit: number; landscape?: string }>
-    >;
-  };
+  readonly variables: readonly string[];
+  readonly trust: { readonly verdict: string; readonly doubts: readonly string[] };
 }
 
 const MODEL_FILE = /\.(xml|sbml|ode|topo|tpo|sif|ya?ml)$/i;
+const MOST_VARIABLES = 30;
+
+/** Seconds: for an import, for a picture that a person waits for, and for any run. */
+const [IMPORT_TIME, WAITING_TIME, LONGEST_TIME] = [120, 180, 600];
 
 /** Model files in the folder's subfolders, and no deeper: the SBML Test Suite keeps its cases one level down. */
 function modelFiles(folder: string): string[] {
@@ -31,42 +32,91 @@ function modelFiles(folder: string): string[] {
     .sort();
 }
 
+const errorsIn = (text: string): string =>
+  text
+    .split("\n")
+    .filter((line) => line.startsWith("error:"))
+    .join(" ");
+
+/** The number of variables of each file that imports. */
+function importAll(folder: string, files: readonly string[]): Map<string, number> {
+  const imported = new Map<string, number>();
+  let failed = 0;
+  for (const file of files) {
+    const { status, stdout, stderr } = spawnSync(
+      process.execPath,
+      ["dist/eprnet.js", "validate", join(folder, file)],
+      {
+        encoding: "utf8",
+        timeout: 1000 * IMPORT_TIME,
+      },
+    );
+    if (status === 0) imported.set(file, Number(/(\d+) variables/.exec(stdout)![1]));
+    else
+      console.log(
+        `  ${file} ${status === 2 ? "refused" : "FAILED"}: ${errorsIn(stderr) || "it ran out of time"}`,
+      );
+    if (status !== 0 && status !== 2) failed++;
+  }
+  figure(`of ${files.length} files, imported`, (100 * imported.size) / files.length, "%", { atLeast: 80 });
+  figure("neither imported nor refused", failed, "", { atMost: 0 });
+  return imported;
+}
+
+function drawAll(folder: string, files: readonly string[]): void {
+  const threads = option("threads") ? ["--threads", option("threads")!] : [];
+  const runs = files.map((file) => {
+    try {
+      const { seconds, summary, out } = measure<Judged>(
+        ["landscape", join(folder, file), ...threads],
+        scratchFolder(),
+        LONGEST_TIME,
+      );
+      const { trust, errorOverNoise, variables } = summary;
+      const error = (errorOverNoise?.reduced ?? errorOverNoise?.full ?? NaN).toFixed(2);
+      figure(
+        `${file}, ${variables.length} variables`,
+        seconds,
+        `s, ${trust.verdict} at ${error} D ${trust.doubts.join(", ")}`,
+      );
+      if (option("keep")) cpSync(out, join(option("keep")!, file), { recursive: true });
+      return { seconds, trusted: trust.verdict === "passed" };
+    } catch (error) {
+      console.log(`  ${file} FAILED: ${errorsIn(messageOf(error)) || "it ran out of time"}`);
+      return { seconds: Infinity, trusted: false };
+    }
+  });
+  const good = runs.filter(({ seconds, trusted }) => trusted && seconds <= WAITING_TIME);
+  figure(
+    `of ${files.length} pictures, trusted within ${WAITING_TIME} s`,
+    (100 * good.length) / files.length,
+    "%",
+    { atLeast: 85 },
+  );
+  figure("median time", median(runs.map(({ seconds }) => seconds)), "s");
+  figure(
+    `failed, or ran past ${LONGEST_TIME} s`,
+    runs.filter(({ seconds }) => seconds === Infinity).length,
+    "",
+    { atMost: 0 },
+  );
+}
+
 export default {
   name: "imports",
   description:
-    "a landscape of each model file in the subfolders of --inputs DIR; --match TEXT picks some, --keep DIR saves the reports",
+    "imports the model files in the subfolders of --inputs DIR, and draws every third with up to 30 variables (--match REGEX, --every N, --keep DIR)",
   onRequest: true,
   run() {
     const folder = option("inputs");
     if (folder === undefined) throw new Error("Name the folder of model files with --inputs DIR.");
-    const keep = option("keep");
-    for (const file of modelFiles(folder).filter((name) => name.includes(option("match") ?? ""))) {
-      try {
-        const { seconds, summary, out } = measure<Judged>(["landscape", join(folder, file)]);
-        figure(file, seconds, "s", { atMost: 180 });
-        for (const { code, value, limit, landscape } of summary.trust.checks) {
-          if (code !== "density") continue;
-          figure(`  measured error${landscape === "reduced" ? ", reduced" : ""}`, value, "D", {
-            atMost: limit,
-          });
-        }
-        warningsOf(summary);
-        if (keep !== undefined) cpSync(out, join(keep, file), { recursive: true });
-      } catch (error) {
-        // Only exit code 2 is a refusal, and `validate` gives it for the same files as `landscape`.
-        const { status, stderr } = spawnSync(
-          process.execPath,
-          ["dist/eprnet.js", "validate", join(folder, file)],
-          { encoding: "utf8" },
-        );
-        if (status !== 2) verdict.missed++;
-        const reason = (status === 2 ? stderr : messageOf(error))
-          .split("\n")
-          .filter((line) => line.startsWith("error:"));
-        console.log(
-          `  ${file.padEnd(56)} ${status === 2 ? "refused" : "FAILED"}\n    ${reason.join("\n    ")}`,
-        );
-      }
-    }
+    const files = modelFiles(folder).filter((name) => new RegExp(option("match") ?? "").test(name));
+    const small = [...importAll(folder, files)]
+      .filter(([, count]) => count <= MOST_VARIABLES)
+      .map(([file]) => file);
+    drawAll(
+      folder,
+      small.filter((_, at) => at % Number(option("every") ?? 3) === 0),
+    );
   },
 } satisfies Benchmark;

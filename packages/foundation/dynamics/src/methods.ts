@@ -1,6 +1,8 @@
 import { closing, oneThread, Random, thinRows } from "@eprnet/kernels";
 import { ControlledEnsemble, singularitiesOf } from "./control/index.ts";
+import { termsIn } from "./derivatives.ts";
 import { type Ensemble, type EnsembleOptions, survivors } from "./ensemble.ts";
+import { equationsOf } from "./equations.ts";
 import { FixedStepEnsemble } from "./fixed-step-ensemble.ts";
 import type { Model } from "./model.ts";
 import { relax } from "./run-length.ts";
@@ -16,6 +18,15 @@ export const openEnsemble = (method: Method, options: EnsembleOptions): Ensemble
   method === "controlled"
     ? new ControlledEnsemble(options)
     : new FixedStepEnsemble({ ...options, scheme: method });
+
+/**
+ * The steps of one trajectory that about some seconds of one core pay for. It is a count of operations and no timing,
+ * so results can be repeated. Fixed steps are cheap enough to need no limit.
+ */
+export function affordableSteps(model: Model, method: Method, seconds: number): number {
+  if (method !== "controlled") return Infinity;
+  return (1e9 * seconds) / (4 * termsIn(equationsOf(model).drift) + 100 * model.variables.length);
+}
 
 /** Step control where the formulas have poles or edges, or where a pilot with fixed steps blows up or is too stiff to settle. */
 export function chooseMethod(model: Model, start: Float64Array): Method {

@@ -8,7 +8,7 @@ import { refinementFor } from "./time-step.ts";
 
 /** The usual limit on a run of chosen length, doubled with step control; and the relaxation times that it should last. */
 export const [STEP_LIMIT, RELAXATIONS] = [16_000, 3];
-const LEAST_STEPS_APART = 20;
+export const LEAST_STEPS_APART = 20;
 const STEPS_BETWEEN_REPORTS = 500;
 
 export interface SimulationPlan {

@@ -11,7 +11,7 @@ export interface ProtocolEvent {
   readonly delay?: string;
   /** Of events that are due together, the highest goes first. */
   readonly priority?: string;
-  /** The values are those when it fires, those when it happens, or each after the assignments before it. */
+  /** The values are those when it fires, those when it happens, or each after the assignments to variables before it. */
   readonly values: "fired" | "happened" | "in turn";
   readonly assignments: ReadonlyArray<readonly [name: string, formula: string]>;
 }

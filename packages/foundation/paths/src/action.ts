@@ -62,3 +62,15 @@ export function inducedGain(field: VectorField, shape: NoiseShape, path: Float64
     0,
   );
 }
+
+/** The share of a path's action that each variable's own noise pays, where the noise is diagonal. */
+export function actionShares(field: VectorField, shape: NoiseShape, path: Float64Array): number[] {
+  const { size, names } = field.space;
+  const { steps, drifts, times, action } = segmentsOf(field, shape, path);
+  const shares = names.map(() => 0);
+  steps.forEach((step, at) => {
+    const time = times[Math.floor(at / size)];
+    shares[at % size] += (step - time * drifts[at]) ** 2 / (4 * time * action) || 0;
+  });
+  return shares;
+}

@@ -25,6 +25,8 @@ export interface Journey {
   readonly target: Float64Array;
   /** The most steps on the coarsest path. */
   readonly iterations: number;
+  /** Stops on coarse nodes, where the action is good to about a tenth. */
+  readonly rough?: boolean;
 }
 
 /** Lets the ends slide along extended attractors, to where the end segments are cheapest. */
@@ -104,7 +106,7 @@ export function minimumActionPath(
     close.map(({ points }) => relax(journey, points, 2 * COARSEST, iterations / 2)),
     actionOf,
   );
-  const finest = field.space.size <= 12 ? 1024 : 256;
+  const finest = journey.rough ? 0 : field.space.size <= 12 ? 1024 : 256;
   for (let count = 4 * COARSEST; count <= finest; count *= 2) {
     const starts = [path.points, ...(count <= 8 * COARSEST ? traced : [])];
     const finer = leastBy(

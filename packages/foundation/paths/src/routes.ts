@@ -94,7 +94,10 @@ export function findRoutes(
   attractors: readonly LimitSet[],
   saddles: readonly FixedPoint[],
   connections: ReadonlyArray<readonly number[]>,
-  backward?: (points: Float64Array) => Float64Array,
+  {
+    backward,
+    rough,
+  }: { readonly backward?: (points: Float64Array) => Float64Array; readonly rough?: boolean },
 ): Route[] {
   const { space, turns } = field;
   const { size } = space;
@@ -105,7 +108,7 @@ export function findRoutes(
   const joined = connections.filter((pair) => pair.length === 2 && pair[1] < attractors.length);
   const near = neighbourPairs(attractors.length, gap);
   const pairs = [...new Map([...joined, ...near].map((pair) => [pair.join(), pair])).values()];
-  const iterations = Math.max(36, Math.min(150, WORK / (2 * pairs.length * 32 * size ** 3)));
+  const iterations = Math.max(36, Math.min(rough ? 60 : 150, WORK / (2 * pairs.length * 32 * size ** 3)));
 
   const saddlesSoFar = [...saddles];
   const direct = pairs
@@ -121,7 +124,7 @@ export function findRoutes(
       const ways = imagesOf(attractors[to].points, source, turns).map((target) => {
         const middle = along(source.subarray(0, size), 1, target).map((sum) => sum / 2);
         const passes = over.map((saddle) => ({ ...saddle, point: turnedTo(saddle.point, middle, turns) }));
-        const journey = { field, shape, source, target, iterations };
+        const journey = { field, shape, source, target, iterations, rough };
         const traced = passes.flatMap((saddle) => (backward && tracedGuess(journey, backward, saddle)) ?? []);
         return minimumActionPath(journey, plainGuesses(journey, ends(source, target), passes), traced);
       });

@@ -85,7 +85,7 @@ export function withRoutes(
     first.attractors.slice(0, maxAttractors),
     first.unstable,
     connectionsOf(space, first, first.unstable),
-    full && reversedDrift(coefficients, space, full),
+    { backward: full && reversedDrift(coefficients, space, full) },
   );
   const found = withRoughEscapes(study, first, climbs, routes);
   const { escapes } = found;

@@ -1,4 +1,4 @@
-import { chooseMethod, type SampleSet, simulate } from "@eprnet/dynamics";
+import { affordableSteps, chooseMethod, type SampleSet, simulate } from "@eprnet/dynamics";
 import { Random, range, takeRows } from "@eprnet/kernels";
 import {
   BadParameter,
@@ -20,7 +20,8 @@ import * as Schema from "effect/Schema";
 import { perturb } from "./perturb.ts";
 
 const Factor = Schema.Finite.check(Schema.isGreaterThanOrEqualTo(1));
-const TRAJECTORIES = 1024;
+/** A costly model gets fewer trajectories, to keep to about these seconds of one core. */
+const [TRAJECTORIES, FEWEST, SECONDS] = [1024, 128, 20];
 const STEP_LIMIT = 4000;
 
 /** Five levels. Samples lie near U = D′·d/2, so the more variables there are, the less D′ needs to rise. */
@@ -94,7 +95,9 @@ export const enhancer = defineStage({
         .flat()
         .toSorted((a, b) => a - b);
       // A given duration asks for final states, as in the paper. Otherwise few trajectories run, and are thinned.
-      const snapshots = duration === undefined ? Math.ceil(count / TRAJECTORIES) : 1;
+      const affordable = affordableSteps(model, scheme, SECONDS) / (2 * STEP_LIMIT * factors.length);
+      const trajectories = Math.max(FEWEST, Math.min(TRAJECTORIES, affordable));
+      const snapshots = duration === undefined ? Math.ceil(count / trajectories) : 1;
       const enhanced: SampleSet[] = [];
       for (const [level, factor] of factors.entries()) {
         latest = simulate({

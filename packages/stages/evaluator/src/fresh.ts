@@ -6,6 +6,7 @@ import type { StepTools } from "@eprnet/stage";
 const REFINEMENT = 4;
 const BURN_IN_STEPS = 600;
 const SPAN_STEPS = 4000;
+export const FRESH_STEPS = BURN_IN_STEPS + SPAN_STEPS;
 
 type Stepping = Pick<Simulation, "scheme" | "timeStep">;
 

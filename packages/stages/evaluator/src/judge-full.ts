@@ -28,7 +28,7 @@ export function judgeFull(trial: Trial): Judgement {
   const basins = findCells(landscape);
   const cells = basins.minima.length;
 
-  const own = startsFrom(samples, count);
+  const own = startsFrom(trial);
   const sampled = sharesOf(basins.label(own), cells);
   const seeded = sampled.flatMap((share, cell) =>
     Array.from(

@@ -8,11 +8,9 @@ import { memoryFinding, timeStepFinding } from "./checks/samples.ts";
 import { finerStepping, freshSamples } from "./fresh.ts";
 import { type Judgement, startsFrom, type Trial } from "./trial.ts";
 
-export function judgeReduced(
-  { model, samples, kinetics, potential, count, random, tools }: Trial,
-  { axes, project }: View,
-): Judgement {
-  const start = startsFrom(samples, count);
+export function judgeReduced(trial: Trial, { axes, project }: View): Judgement {
+  const { model, samples, kinetics, potential, count, random, tools } = trial;
+  const start = startsFrom(trial);
   const fresh = freshSamples(
     model,
     start,

@@ -27,6 +27,7 @@ import * as Schema from "effect/Schema";
 import { judgeFull } from "./judge-full.ts";
 import { judgeReduced } from "./judge-reduced.ts";
 import { referenceError } from "./reference-error.ts";
+import { affordableShare } from "./trial.ts";
 
 /** A grid that has owned up to more error than this measures nothing; it has warned already. */
 const USELESS_GRID = 0.2;
@@ -43,7 +44,10 @@ export const evaluator = defineStage({
   description:
     "Measures a potential's error on fresh samples, scores it against any reference, and estimates the entropy production rate.",
   parameters: Schema.Struct({
-    count: optional(Count, "The number of fresh samples; 400,000 when absent, and fewer for many variables."),
+    count: optional(
+      Count,
+      "The number of fresh samples; 400,000 when absent, and fewer for many variables or costly steps.",
+    ),
     window: defaulted(
       Schema.Record(Schema.String, Range),
       {},
@@ -95,13 +99,16 @@ export const evaluator = defineStage({
         );
       }
 
-      const count = parameters.count ?? defaultCount(model.variables.length, full);
+      const share = parameters.count === undefined ? affordableShare(model, samples) : 1;
+      const count =
+        parameters.count ?? Math.round(Math.sqrt(share) * defaultCount(model.variables.length, full));
       const trial = {
         model,
         samples,
         kinetics: weighted?.kinetics,
         potential,
         count,
+        share,
         random: new Random("evaluator", parameters.seed),
         tools,
       };
@@ -127,6 +134,6 @@ export const evaluator = defineStage({
         // JSON has no NaN, and a check that could not be computed has failed.
         return Number.isFinite(check.value) ? check : { ...check, value: 1e9 };
       });
-      return { score: { variables, ...measured, ...errors, checks } };
+      return { score: { variables, derived: potential.derived, ...measured, ...errors, checks } };
     }),
 });

@@ -1,12 +1,15 @@
-import type { Model, SampleSet, WeightedSamples } from "@eprnet/dynamics";
+import { affordableSteps, type Model, type SampleSet, type WeightedSamples } from "@eprnet/dynamics";
 import { concatenate, type Random, thinRows } from "@eprnet/kernels";
 import { compilePotential, type Potential } from "@eprnet/potentials";
 import type { Score, StepTools } from "@eprnet/stage";
 import type { SampledPotential } from "@eprnet/wells";
 import type { Finding } from "./finding.ts";
+import { FRESH_STEPS } from "./fresh.ts";
 
 const UNKNOWN_HEIGHT = 500;
 const TRAJECTORIES = 4096;
+/** Fresh samples keep to about this many seconds of one core, down to this share of the usual work. */
+const [SECONDS, LEAST_SHARE] = [15, 0.125];
 
 export interface Trial {
   readonly model: Model;
@@ -15,6 +18,8 @@ export interface Trial {
   readonly kinetics?: WeightedSamples["kinetics"];
   readonly potential: Potential;
   readonly count: number;
+  /** Of the usual number of fresh trajectories. */
+  readonly share: number;
   readonly random: Random;
   readonly tools: StepTools;
 }
@@ -29,8 +34,15 @@ export interface Judgement extends Pick<
 }
 
 /** The last sample of each trajectory comes last, and has had the longest to mix. */
-export const startsFrom = ({ points, variables }: SampleSet, count: number): Float64Array =>
-  points.slice(-variables.length * Math.max(2, Math.min(TRAJECTORIES, Math.round(count / 10))));
+export const startsFrom = ({ samples: { points, variables }, count, share }: Trial): Float64Array =>
+  points.slice(-variables.length * Math.max(2, Math.round(Math.min(share * TRAJECTORIES, count / 10))));
+
+/** The share of the usual fresh samples that a model's cost allows. */
+export const affordableShare = (model: Model, { simulation }: SampleSet): number =>
+  Math.max(
+    LEAST_SHARE,
+    Math.min(1, affordableSteps(model, simulation?.scheme ?? "heun", SECONDS) / (TRAJECTORIES * FRESH_STEPS)),
+  );
 
 export function sampledPotential(
   { noise, variables }: Model,

@@ -176,3 +176,18 @@ describe("warnings", () => {
     await expect(solved(model)).rejects.toThrow(message);
   });
 });
+
+it("joins the ends of angles, around which a current runs", async () => {
+  // A constant drift along y leaves a potential in x − y alone if x has it too.
+  const open = modelOf(
+    { x: "1 - sin(x - y)", y: "1 + sin(x - y)" },
+    { potential: "-cos(x - y)", noise: 0.3 },
+  );
+  const model = {
+    ...open,
+    variables: open.variables.map((each) => ({ ...each, range: [0, 2 * Math.PI], walls: "periodic" })),
+  };
+  const { at, codes } = await solved(model);
+  expect(errorOf(at, model, square(-4, 9))).toBeLessThan(1e-3);
+  expect(codes).toEqual([]);
+});

@@ -1,18 +1,39 @@
 import { fastestRate, relaxationTime, searchOf, statesOn } from "@eprnet/attractors";
-import { chooseMethod, type Method, type Model, RELAXATIONS, simulate, STEP_LIMIT } from "@eprnet/dynamics";
+import {
+  affordableSteps,
+  chooseMethod,
+  LEAST_STEPS_APART,
+  type Method,
+  type Model,
+  RELAXATIONS,
+  simulate,
+  STEP_LIMIT,
+} from "@eprnet/dynamics";
 import { validStates } from "@eprnet/dynamics/control";
 import { concatenate, type Random, range, repeatedTo, rowOf, type Threads } from "@eprnet/kernels";
 
 /** Past this ratio of the fastest rate to the slowest, an implicit step is worth its eightfold cost. */
 const STIFF = 300;
+/** With fewer trajectories, neither their drift nor their memory could be told from chance. */
+const FEWEST = 512;
 /** The trajectories that find a time step, and the fewest that run ahead of the rest. */
 const SCOUTS = 64;
+/** The most steps that a trajectory with step control takes without a budget. */
+const USUAL_WORK = 4 * STEP_LIMIT;
 
 export interface SamplingPlan {
   readonly start: Float64Array;
   readonly scheme: Method;
   readonly relaxationTime?: number;
   readonly refines?: boolean;
+  readonly stepLimit?: number;
+  readonly snapshots?: number;
+}
+
+export interface Request {
+  readonly count: number;
+  readonly snapshots: number;
+  readonly budget?: number;
 }
 
 /** Equally many states on each attractor. */
@@ -34,13 +55,12 @@ function onAttractors(model: Model, count: number, random: Random): Float64Array
  */
 function stiffPlan(
   model: Model,
-  count: number,
+  plan: SamplingPlan,
   slowest: number,
   random: Random,
   threads: Threads,
 ): SamplingPlan {
-  const scheme = "controlled";
-  const plan = { scheme, start: onAttractors(model, count, random), relaxationTime: slowest } as const;
+  const [{ scheme }, count] = [plan, plan.start.length / model.variables.length];
   const ahead = (few: number, duration: number, timeStep?: number): ReturnType<typeof simulate> =>
     simulate({
       model,
@@ -64,12 +84,55 @@ function stiffPlan(
   return { scheme, start: repeatedTo(points, plan.start.length), relaxationTime: (1 - share) * slowest };
 }
 
+/** Fewer trajectories with more snapshots each, so that they can still run for long enough within a budget. */
+function withinBudget(
+  model: Model,
+  plan: SamplingPlan,
+  { count, snapshots, budget = Infinity }: Request,
+  random: Random,
+  threads: Threads,
+): SamplingPlan | undefined {
+  const { scheme, start, relaxationTime: slowest } = plan;
+  const allowed = affordableSteps(model, scheme, budget);
+  if (allowed >= USUAL_WORK * count) return undefined;
+  const size = model.variables.length;
+  const scouts = {
+    model,
+    noise: model.noise,
+    scheme,
+    start: start.subarray(0, SCOUTS * size),
+    random,
+    threads,
+  };
+  const { timeStep } = simulate({ ...scouts, duration: Number.MIN_VALUE, snapshots: 1 }).simulation!;
+  const needed = slowest ? (RELAXATIONS * slowest) / timeStep : STEP_LIMIT;
+  // The run up to the first snapshot doubles until it is long enough, and the snapshots take as long again.
+  const few = Math.min(count, Math.max(FEWEST, Math.floor(allowed / (6 * needed))));
+  const steps = allowed / few / 2;
+  return {
+    ...plan,
+    start: start.subarray(0, few * size),
+    stepLimit: Math.max(STEP_LIMIT / 8, Math.min(1.3 * steps, Math.max(4 * needed, 2 * STEP_LIMIT))),
+    snapshots: Math.ceil(Math.min((snapshots * count) / few, Math.max(snapshots, steps / LEAST_STEPS_APART))),
+  };
+}
+
 /** The starts and the scheme, where the user has set nothing about time. */
-export function planFor(model: Model, count: number, random: Random, threads: Threads): SamplingPlan {
+export function planFor(model: Model, request: Request, random: Random, threads: Threads): SamplingPlan {
+  const { count } = request;
   const search = searchOf(model);
   const slowest = Math.max(0, ...search.sets.map((set) => relaxationTime(set) ?? 0));
-  if (slowest > 0 && slowest * fastestRate(search) > STIFF)
-    return stiffPlan(model, count, slowest, random, threads);
+  if (slowest > 0 && slowest * fastestRate(search) > STIFF) {
+    const plan = {
+      scheme: "controlled",
+      start: onAttractors(model, count, random),
+      relaxationTime: slowest,
+    } as const;
+    return (
+      withinBudget(model, plan, request, random, threads) ?? stiffPlan(model, plan, slowest, random, threads)
+    );
+  }
   const start = validStates(model, count, random);
-  return { start, scheme: chooseMethod(model, start), relaxationTime: slowest, refines: true };
+  const plan = { start, scheme: chooseMethod(model, start), relaxationTime: slowest, refines: true };
+  return withinBudget(model, plan, request, random, threads) ?? plan;
 }

@@ -40,6 +40,10 @@ export const sampler = defineStage({
       1,
       "A chosen duration may be this many times longer than usual, and a chosen time step is shorter by its square root.",
     ),
+    budget: optional(
+      Positive,
+      "If the time and the scheme are chosen, a model that needs step control gets fewer trajectories, with more snapshots each, to keep to about this many seconds of one core.",
+    ),
     seed,
   }),
   inputs: { model: input(modelKind, "The dynamics.") },
@@ -65,7 +69,7 @@ export const sampler = defineStage({
       });
       const plan =
         (scheme ?? timeStep ?? duration) === undefined
-          ? planFor(model, count, random, threads)
+          ? planFor(model, parameters, random, threads)
           : given(validStates(model, count, random));
       const samples = simulate({
         ...parameters,

@@ -11,7 +11,7 @@ export interface Step {
   readonly with?: object;
 }
 
-const TRAJECTORIES = 2048;
+const [TRAJECTORIES, SAMPLING_SECONDS] = [2048, 60];
 
 /** Defaults of the trainer and the analyzer, which the effort multiplies. */
 const [ITERATIONS, ATTRACTORS, PASSAGE_STEPS] = [300, 6, 3e7];
@@ -73,6 +73,7 @@ export function chooseSteps(
       : seeded("sampler", wired("model"), {
           count: Math.round(Math.sqrt(effort) * TRAJECTORIES),
           snapshots: snapshotsFor(dimension, reduces),
+          budget: scaled(SAMPLING_SECONDS),
           ...ifAsked({ effort }),
         }),
   };

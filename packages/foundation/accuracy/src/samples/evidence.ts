@@ -1,5 +1,12 @@
 import { searchOf } from "@eprnet/attractors";
-import { haveMixed, type Model, type SampleSet, Space, type WeightedSamples } from "@eprnet/dynamics";
+import {
+  haveMixed,
+  type Model,
+  reflectInside,
+  type SampleSet,
+  Space,
+  type WeightedSamples,
+} from "@eprnet/dynamics";
 import {
   distance,
   dot,
@@ -87,7 +94,9 @@ export class SampleEvidence {
     );
 
     const { sets, field } = searchOf(model);
-    const attractors = sets.map(({ points }) => field.space.toModel(thinRows(points, size, 128)));
+    const attractors = sets.map(({ points }) =>
+      reflectInside(variables, field.space.toModel(thinRows(points, size, 128))),
+    );
     this.sampled = fitMixture(
       fitted,
       size,
@@ -98,7 +107,9 @@ export class SampleEvidence {
     const outlines = attractors.map((points) => space.fromModel(points));
     const wellOf = this.sampled.normals.map(
       ({ mean }) =>
-        leastBy([...outlines.keys()], (well) => distance(outlines[well], space.fromModel(mean))) ?? 0,
+        leastBy([...outlines.keys()], (well) =>
+          distance(outlines[well], space.fromModel(mean), space.turns),
+        ) ?? 0,
     );
     this.comparison = new SampleComparison(compared, variables, this.sampled, wellOf, random);
 

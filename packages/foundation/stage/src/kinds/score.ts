@@ -1,3 +1,4 @@
+import type { DerivedCoordinate } from "@eprnet/dynamics";
 import type { RelativeError } from "@eprnet/potentials";
 import { numbersAt, pointColumns, pointsOf, tableOf } from "@eprnet/tables";
 import { defineKind } from "../artifact.ts";
@@ -35,8 +36,9 @@ export interface Check {
 }
 
 export interface Score {
-  /** The variables of the scored potential. */
+  /** The variables of the scored potential. In the points below, a logarithmic one stands as its logarithm. */
   readonly variables: readonly string[];
+  readonly derived?: readonly DerivedCoordinate[];
   readonly entropyProduction?: { readonly value: number; readonly standardError: number };
   /** The root mean square error of U/D over the steady state, measured with no reference. */
   readonly errorOverNoise?: number;

@@ -1,6 +1,7 @@
 import { fieldOf } from "@eprnet/dynamics";
 import { type Draft, draftEquations } from "@eprnet/importers";
-import { findRoutes, noiseShapeOf } from "@eprnet/paths";
+import { leastBy } from "@eprnet/kernels";
+import { actionShares, findRoutes, noiseShapeOf } from "@eprnet/paths";
 import type { Survey } from "./survey.ts";
 
 /** In D: the middle of the barriers that a picture shows well, the lowest that still makes a well, and the highest that samples reach. */
@@ -9,8 +10,16 @@ const [AIM, LOWEST, HIGHEST] = [10, 4, 60];
 /** A path's step costs the cube of the variables. */
 const [MOST_ATTRACTORS, MOST_VARIABLES] = [6, 60];
 
-/** For each of the attractors with the largest basins, the least action by which the state leaves it. */
-function barriersOf(draft: Draft, { search: { sets, visits, field } }: Survey): number[] {
+/** One well dominates when its barrier is this many times the next. The noise is then shifted, for at most this many rounds of this size. */
+const [DOMINANT, ROUNDS, STRIDE] = [4, 4, 1.3];
+
+interface Barrier {
+  readonly action: number;
+  readonly shares: readonly number[];
+}
+
+/** For each of the attractors with the largest basins, the cheapest way out; the highest first. */
+function barriersOf(draft: Draft, { search: { sets, visits, field } }: Survey): Barrier[] {
   const { space } = field;
   const attractors = [...sets.keys()]
     .filter((label) => sets[label].kind === "point" || sets[label].kind === "cycle")
@@ -19,20 +28,47 @@ function barriersOf(draft: Draft, { search: { sets, visits, field } }: Survey): 
     .map((label) => sets[label]);
   if (attractors.length < 2 || space.size > MOST_VARIABLES) return [];
   const equations = draftEquations(draft);
-  const routes = findRoutes(field, noiseShapeOf(equations, fieldOf(equations), space), attractors, [], []);
+  const shape = noiseShapeOf(equations, fieldOf(equations), space);
+  const routes = findRoutes(field, shape, attractors, [], [], { rough: true });
   return attractors
-    .map((_, label) => Math.min(...routes.filter(({ from }) => from === label).map(({ action }) => action)))
-    .filter((action) => action > 0 && action < Infinity);
+    .map((_, label) =>
+      leastBy(
+        routes.filter(({ from }) => from === label),
+        ({ action }) => action,
+      ),
+    )
+    .filter((route) => route?.action > 0)
+    .map(({ action, points }) => ({ action, shares: actionShares(field, shape, points) }))
+    .sort((a, b) => b.action - a.action);
+}
+
+/** Centres the barriers on 10 D. Where they differ too much for that, only a well far shallower than the rest is given up. */
+function noiseFor(barriers: readonly Barrier[]): number {
+  const [highest, second, ...rest] = barriers.map(({ action }) => action);
+  const lowest = Math.min(second, ...rest.filter((action) => action > (LOWEST / HIGHEST) * highest));
+  return Math.max(highest / HIGHEST, Math.min(Math.sqrt(lowest * highest) / AIM, lowest / LOWEST));
 }
 
 /**
- * The noise that centres the barriers on 10 D, if there are any. Where they differ too much for that, the shallow wells
- * are kept in sight at the price of a deep one, and only a well far shallower than the rest is given up.
+ * The noise that shows a model's wells, if it has barriers, with each variable's factor on it. A barrier falls with the
+ * square of the factors that pay for it, so a dominant well is evened out by moving noise to those from the next well's.
  */
-export function noiseForBarriers(draft: Draft, survey: Survey): number | undefined {
-  const barriers = barriersOf(draft, survey);
+export function noiseForBarriers(
+  withFactors: (factors: readonly number[]) => Draft,
+  sizes: readonly number[],
+  survey: Survey,
+): { noise: number; factors: readonly number[] } | undefined {
+  let [factors, barriers] = [sizes, barriersOf(withFactors(sizes), survey)];
   if (barriers.length < 2) return undefined;
-  const [highest, second] = barriers.toSorted((a, b) => b - a);
-  const lowest = Math.min(second, ...barriers.filter((barrier) => barrier > (LOWEST / HIGHEST) * highest));
-  return Math.max(highest / HIGHEST, Math.min(Math.sqrt(lowest * highest) / AIM, lowest / LOWEST));
+  const dominance = ([highest, second]: readonly Barrier[]): number => highest?.action / second?.action;
+  for (let round = 0; round < ROUNDS && dominance(barriers) > DOMINANT; round++) {
+    const [deep, next] = barriers;
+    const shifted = factors.map((factor, axis) =>
+      Number((factor * Math.exp(STRIDE * (deep.shares[axis] - next.shares[axis]))).toPrecision(2)),
+    );
+    const trial = barriersOf(withFactors(shifted), survey);
+    if (!(dominance(trial) < 0.8 * dominance(barriers))) break;
+    [factors, barriers] = [shifted, trial];
+  }
+  return { noise: noiseFor(barriers), factors };
 }

@@ -2,7 +2,7 @@ import type { AttractorSearch } from "@eprnet/attractors";
 import { isConstant } from "@eprnet/expressions";
 import type { ModelChoice } from "../choice.ts";
 import { type Draft, draftEquations, modelOf, noted, warned } from "@eprnet/importers";
-import { requireSpreadingNoise } from "@eprnet/stage";
+import { badInput, requireSpreadingNoise } from "@eprnet/stage";
 import { refuseCentre, withFindings } from "./findings.ts";
 import { withLangevinNoise } from "./langevin.ts";
 import { fromLogarithms, intoLogarithms, withNamedLogarithms } from "./logarithms.ts";
@@ -52,6 +52,8 @@ export function complete(
   if (start.variables.length > 0 && start.variables.every(({ range }) => range))
     return { draft: withNamedLogarithms({ ...start, noise: choice.noise ?? start.noise }, choice) };
   const file = choice.model;
+  if (start.variables.length === 0)
+    throw badInput("The model has no differential equation, so noise has nothing to move.", { file });
   const reduced = reduce(withoutUnusedNoise(start, choice.noise), file);
   const linear = survey(reduced, file);
   if (purpose === "landscape") refuseCentre(linear.search, linear.ceilings, file);

@@ -41,12 +41,20 @@ function followFromStart(draft: Draft, file: string): FirstTrajectory {
     { ...equations, drift: [...equations.drift, ...(equations.diffusion?.flat() ?? [])] },
     probes,
   );
-  const field = draftField(equations, nudged, { sizes, turns });
-  const integrator = new Integrator(field);
-  const first = integrator.within(SEARCH_WORK / 10, () =>
-    follow(integrator, field.space.fromModel(nudged), { farthest: FARTHEST }),
+  function run(nonNegative?: readonly boolean[]): Trajectory {
+    const field = draftField(equations, nudged, { sizes, turns, nonNegative });
+    const integrator = new Integrator(field);
+    const trajectory = integrator.within(SEARCH_WORK / 10, () =>
+      follow(integrator, field.space.fromModel(nudged), { farthest: FARTHEST }),
+    );
+    return inModelUnits(field, trajectory);
+  }
+  const free = run();
+  // The solver may overshoot where a species runs out under a root.
+  const hasRunOut = draft.variables.map(
+    ({ species }, axis) => !!species && free.end[axis] > -1e-6 * sizes[axis],
   );
-  return { equations, turns, first: inModelUnits(field, first) };
+  return { equations, turns, first: free.fate.kind === "undefined" ? run(hasRunOut) : free };
 }
 
 /** The names among `growing` that a variable's equation reads, but for its own. */

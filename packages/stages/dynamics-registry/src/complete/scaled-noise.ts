@@ -91,7 +91,7 @@ function widened(
 export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   const { attractors, low, high, scales } = survey;
   const alike = Math.max(...scales) <= 2 * Math.min(...scales);
-  const sizes = Array.from(scales, (scale) => (alike ? 1 : rounded(scale)));
+  const usual = Array.from(scales, (scale) => (alike ? 1 : rounded(scale)));
 
   // A small ring or a close pair of wells must not drown in noise that suits their distance from zero.
   const lone = attractors.length === 1 && !hasRing(survey);
@@ -104,9 +104,13 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   );
   const guess = rate * (SPREAD * extent * (alike ? Math.max(...scales) : 1)) ** 2;
 
-  const shaped = { ...draft, diffusion: alike ? undefined : diagonal(draft, sizes) };
-  const aim = noiseForBarriers(shaped, survey);
-  const pilot = new Pilot(shaped, survey, ({ visits }) => visits);
+  const isIdentity = (factors: readonly number[]): boolean => factors.every((factor) => factor === 1);
+  const withFactors = (factors: readonly number[]): Draft => ({
+    ...draft,
+    diffusion: isIdentity(factors) ? undefined : diagonal(draft, factors),
+  });
+  const { noise: aim, factors: sizes = usual } = noiseForBarriers(withFactors, usual, survey) ?? {};
+  const pilot = new Pilot(withFactors(sizes), survey, ({ visits }) => visits);
   const timeStep = pilot.timeStep(aim ?? guess);
   const isTooMuch = (trial: number): boolean =>
     isEnough(pilot.run(trial, timeStep), survey, extent, aim ? WIDEST_SPREAD : WIDE_SPREAD);
@@ -119,8 +123,13 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   const noise = rounded(Math.sqrt(weak * strong));
   const factors = hasRing(survey) ? widened(draft, survey, pilot.run(noise, timeStep), noise, sizes) : sizes;
   const names = draft.variables.map(({ name }) => name);
-  const raised = names.filter((_, axis) => factors[axis] !== sizes[axis]);
-  const same = alike && raised.length === 0;
+  const changes = [
+    names.some((_, axis) => sizes[axis] !== usual[axis]) &&
+      "shifted to even out the barriers, since one well would hide the others",
+    names.some((_, axis) => factors[axis] !== sizes[axis]) &&
+      `raised for ${listed(names.filter((_, axis) => factors[axis] !== sizes[axis]))}, which would otherwise keep to a layer too thin to draw`,
+  ].filter(Boolean);
+  const same = alike && changes.length === 0;
   const each = listed(
     names.map((name, axis) => `${name} ${factors[axis]}`),
     60,
@@ -128,11 +137,11 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   const ofLogarithm = draft.variables.some(({ scale }) => scale) ? ", or that of its logarithm" : "";
   const form = same
     ? "the same for every variable, since their scales are alike"
-    : raised.length === 0
+    : changes.length === 0
       ? `with each variable's noise √(2D) times its scale${ofLogarithm} (${each})`
-      : `with each variable's noise √(2D) times a factor (${each}). The factors follow the variables' scales, and are raised for ${listed(raised)}, which would otherwise keep to a layer too thin to draw`;
+      : `with each variable's noise √(2D) times a factor (${each}). The factors follow the variables' scales, and are ${changes.join(", and ")}`;
   return noted(
-    { ...draft, noise, diffusion: same ? undefined : diagonal(draft, factors) },
+    { ...withFactors(factors), noise },
     `The file gives no noise, so D = ${noise} was chosen, ${form}. It is chosen to show the landscape's shape and is ` +
       `no measured value. --noise D gives every variable the same noise √(2D)${same ? "" : ", whatever its scale"}.`,
   );

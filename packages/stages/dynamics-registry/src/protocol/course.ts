@@ -35,7 +35,7 @@ export class Course {
   ) {
     const { draft, equations, start } = system;
     [this.state, this.peaks, this.stepsLeft] = [start.slice(), start.map(Math.abs), effort.steps];
-    this.queue = new EventQueue(draft.protocol?.events ?? [], equations);
+    this.queue = new EventQueue(draft.protocol?.events ?? [], equations, system.variableCount);
     this.ode = odeSystem(equations);
     this.floors = sizesOf(start).map((size) => 1e-3 * effort.tolerance * Math.min(1, size));
     this.queue.settle(this.state, 0);

@@ -25,6 +25,7 @@ export class EventQueue {
   constructor(
     private readonly events: readonly ProtocolEvent[],
     private readonly equations: Equations,
+    private readonly variableCount: number,
   ) {
     this.triggers = events.map(({ trigger }) => equations.resolve(trigger));
     const compiled = events.length > 0 ? compileFormulas(this.triggers, equations.variables) : undefined;
@@ -47,8 +48,13 @@ export class EventQueue {
     return evaluate(this.resolved.get(formula)!, (name) => state[variables.indexOf(name)]);
   }
 
-  private valuesOf({ assignments }: ProtocolEvent, state: Float64Array): number[] {
-    return assignments.map(([, formula]) => this.value(formula, state));
+  private valuesOf({ assignments, values }: ProtocolEvent, state: Float64Array): number[] {
+    const seen = state.slice();
+    return assignments.map(([name, formula]) => {
+      const [value, axis] = [this.value(formula, seen), this.equations.variables.indexOf(name)];
+      if (values === "in turn" && axis < this.variableCount) seen[axis] = value;
+      return value;
+    });
   }
 
   private fire(state: Float64Array, truths: boolean[]): void {
@@ -79,10 +85,8 @@ export class EventQueue {
           message: `At time ${now}, the event ${event.label} fires again without end.`,
         });
       this.pending = this.pending.filter((each) => each !== next);
-      const values = next.values ?? (event.values === "happened" ? this.valuesOf(event, state) : undefined);
-      event.assignments.forEach(([name, formula], at) => {
-        state[this.equations.variables.indexOf(name)] = values?.[at] ?? this.value(formula, state);
-      });
+      const values = next.values ?? this.valuesOf(event, state);
+      event.assignments.forEach(([name], at) => (state[this.equations.variables.indexOf(name)] = values[at]));
     }
   }
 }

@@ -50,7 +50,10 @@ function frozen(draft: Draft, system: TimedSystem, { state, peaks }: Course, tim
   const { [clock]: _time, ...parameters } = held.parameters;
   const timed = dependents(draft.definitions, [clock]);
   const formulas = [...draft.variables.map(({ drift }) => drift), ...(draft.diffusion?.flat() ?? [])];
-  const named = dependents({ ...draft.definitions, "": `0+(${formulas.join(")+(")})` }, [clock]).has("");
+  const named = dependents(
+    { ...draft.definitions, "": ["0", ...formulas].map((formula) => `(${formula})`).join("+") },
+    [clock],
+  ).has("");
   if (named) return held;
   const outputs = [...timed.keys()].slice(1);
   if (outputs.length === 0) return { ...held, parameters };

@@ -6,6 +6,8 @@ export interface TimedSystem {
   readonly draft: Draft;
   readonly equations: Equations;
   readonly start: Float64Array;
+  /** How many entries of the state are the model's own variables. */
+  readonly variableCount: number;
   /** The name of time. */
   readonly time: string;
 }
@@ -28,5 +30,5 @@ export function timedSystem(given: Draft): TimedSystem {
     diffusion: undefined,
   };
   const start = Float64Array.from(variables, ({ initial = 0 }) => initial);
-  return { draft, equations: draftEquations(draft), start, time };
+  return { draft, equations: draftEquations(draft), start, variableCount: given.variables.length, time };
 }

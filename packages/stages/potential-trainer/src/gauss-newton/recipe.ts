@@ -10,7 +10,7 @@ import { sizesFor } from "../recipes.ts";
 import { advance, type Attempt, rowsFor } from "./attempt.ts";
 import { Schedule } from "./phases.ts";
 import { firstPoints } from "./points/collocation.ts";
-import { decide, isNegligible, MEASURED_EVERY } from "./stopping.ts";
+import { decide, isHopeless, isNegligible, MEASURED_EVERY } from "./stopping.ts";
 import { CLOSED, OPEN } from "./strategies.ts";
 
 /** Measured errors scatter, so the second strategy is kept only if its own is below this share of the first's. */
@@ -84,6 +84,8 @@ export function fitByGaussNewton(
     advance(attempt, Math.min(end, last), { study, schedule, seed, threads: tools.threads, observe });
   }
   const isSolved = (attempt: Attempt) => (): boolean => isNegligible(leastError(attempt));
+  const isLost = ({ best }: Attempt): boolean =>
+    !domain.policy.fillsVolume && isHopeless(best?.error.steady ?? 0);
   function grow(): void {
     const wider = widen(state.attempt.network, sizes[++state.size], new Random("widening", seed));
     Object.assign(state.attempt, { network: wider, recent: [], errors: [] });
@@ -99,15 +101,21 @@ export function fitByGaussNewton(
     run(attempt, choice, isSolved(attempt));
     // The two differ only where tracers escape, and the winner needs as many iterations again.
     const differs = attempt.losses.slice(schedule.endOf("widening")).some(({ escapes }) => escapes > 0);
-    if (differs && !isSolved(attempt)() && iterations >= choice + 2 * (choice - parting))
+    if (differs && !isSolved(attempt)() && !isLost(attempt) && iterations >= choice + 2 * (choice - parting))
       run(rival!, choice, isSolved(rival!));
     const winner = leastError(rival!) < CLEARLY_LOWER * leastError(attempt) ? rival : attempt;
     Object.assign(state, { stage: "polishing", attempt: winner, rival: undefined });
-    if (sizes.length > 1 && state.work.length < iterations && !isSolved(state.attempt)()) grow();
+    if (
+      sizes.length > 1 &&
+      state.work.length < iterations &&
+      !isSolved(state.attempt)() &&
+      !isLost(state.attempt)
+    )
+      grow();
   }
   const { attempt } = state;
   const decision = (): ReturnType<typeof decide> =>
-    isSolved(attempt)()
+    isSolved(attempt)() || isLost(attempt)
       ? "stop"
       : attempt.errors.length === 0
         ? "go on"

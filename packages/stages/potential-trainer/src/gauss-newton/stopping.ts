@@ -7,6 +7,11 @@ const [NEGLIGIBLE, LARGE] = [0.0004, 0.05];
 /** A network has stalled when this share of the allowed iterations has not lowered the least error by this share of it. */
 const [PATIENCE, GAIN] = [0.2, 0.1];
 
+/** In D. In many variables, no run that was this far off after its tails has come within the tolerance later. */
+const HOPELESS = 1;
+
+export const isHopeless = (steadyError: number): boolean => steadyError >= HOPELESS;
+
 export type Decision = "go on" | "grow" | "stop";
 
 export const isNegligible = (error: number): boolean => error < NEGLIGIBLE;
