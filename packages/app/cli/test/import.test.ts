@@ -39,7 +39,7 @@ it("converts a file to YAML that gives the same noisy trajectory", () => {
 it("exits with 2 and the place of what stands in the way", () => {
   expect(eprnet("validate", "timed.ode")).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/^error: timed.ode:2: .*explicit time/),
+    stderr: expect.stringMatching(/^error: timed.ode:2: .*driven by time/),
   });
   expect(eprnet("convert", "decay.ode", "--set", "kk=1")).toMatchObject({
     status: 2,

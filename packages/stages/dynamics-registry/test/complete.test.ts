@@ -52,11 +52,11 @@ it.each([
   expect(range[1] - range[0]).toBeLessThan(6 * Math.max(1, Math.abs(attractor)));
 });
 
-it.each([1, 1e-9, 1e6])("chooses a barrier of a few D, in units of size %d", (unit) => {
+it.each([1, 1e-9, 1e6])("chooses a barrier of 5 to 20 D, in units of size %d", (unit) => {
   // The barrier of this double well is unit²/4.
   const { noise } = ode(`par u=${unit}\nx'=x-x^3/u^2\ninit x=${unit}`);
-  expect(unit ** 2 / 4 / noise).toBeGreaterThan(3);
-  expect(unit ** 2 / 4 / noise).toBeLessThan(10);
+  expect(unit ** 2 / 4 / noise).toBeGreaterThan(5);
+  expect(unit ** 2 / 4 / noise).toBeLessThan(20);
 });
 
 it("scales the noise to each variable, unless it is given", () => {

@@ -46,7 +46,7 @@ it("says which way it read a matrix that does not", () => {
 });
 
 it.each([
-  ["n.topo", "Source Target Type\nA B 1\nB A 3", ':3: The edge from B to A has "3"'],
+  ["n.topo", "Source Target Type\nA B 1\nB A 7", ':3: The edge from B to A has "7"'],
   ["n.topo", "A B x\nB A 1", ':1: The edge from A to B has "x"'],
   ["n.csv", "from,to,sign\nA,B,1\nB,A,", ":3: The edge from B to A has an empty cell"],
   ["n.csv", "A,B,2\nB,A,-1", "both 2 and -1"],

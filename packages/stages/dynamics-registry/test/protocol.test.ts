@@ -7,7 +7,7 @@ import { driftAt, math, reaction, rule, saved, sbml, solvedAt, species } from ".
 
 const near = (...values) => values.map((value) => expect.closeTo(value, 7));
 const parameters = (values) =>
-  Object.entries(values).map(([id, value]) => `<parameter id="${id}" value="${value}"/>`);
+  Object.entries(values).map(([id, value]) => `<parameter id="${id}" value="${String(value)}"/>`);
 
 function event(trigger, assignments, { delay, priority, own = "", ofTrigger = "" } = {}) {
   const part = (name, formula) => (formula ? `<${name}>${math(formula)}</${name}>` : "");

@@ -109,8 +109,6 @@ const calls = Array.from({ length: 40 }, (_, n) => {
 const withRate = (formula) => ({ ...decay, Reactions: reaction("loss", ["S"], [], formula) });
 
 it.each([
-  [{ ...decay, Events: '<event id="divide"/>' }, ':7: The event "divide"'],
-  [withRate("(sin @time)"), ":6: This formula uses explicit time"],
   [withRate("(@delay S 1)"), ":6: This formula has a delay"],
   [{ ...decay, Rules: `<algebraicRule>${math("S")}</algebraicRule>` }, ":7: This is an algebraic rule"],
   [{ ...decay, Reactions: reaction("R", ["S"], [], "k", 'fast="true"') }, ':6: "R" is a fast reaction'],
@@ -145,7 +143,7 @@ it("takes a model whose obstacles are dropped, frozen or needed by no rate", () 
     Rules: rule("assignment", "now", "@time"),
   });
   expect(solvedAt(clock, 4, ["S"])).toEqual(near(6 / Math.E));
-  expect(() => solvedAt(clock, 1, ["now"])).toThrow("explicit time");
+  expect(solvedAt(clock, 3, ["now"])).toEqual(near(3));
 });
 
 it("carries infinite and undefined values", () => {

@@ -1,3 +1,4 @@
+import { equationsOf, isSingular } from "@eprnet/dynamics";
 import { expect, it } from "vitest";
 import { importModel, loadModel, trajectory } from "../src/index.ts";
 import { driftAt, saved, solvedAt } from "./files.ts";
@@ -49,9 +50,7 @@ it.each([
 });
 
 it.each([
-  ["y'=sin(t)", "explicit time"],
   ["y'=-delay(y,1)", "delay"],
-  ["global 1 x-1 {x=0}", "The event"],
   ["0=x-1", "algebraic rule"],
   ["y(t+1)=y", "discrete time"],
   ["@ meth=discrete", "discrete time"],
@@ -70,7 +69,7 @@ it.each([
   expect(() => solvedAt(ode(`x'=-x\n${line}`), 1, ["x"])).toThrow(new RegExp(`model.ode:2: .*${message}`));
 });
 
-it("takes the noise of wiener terms, and refuses it where singular", () => {
+it("takes the noise of wiener terms, also where it is singular", () => {
   const both = "wiener u,v\npar s=0.2\nkick=s*u\nx'=1-x+kick\ny'=x-y+s*v";
   const equal = loadModel({ model: ode(both) });
   expect([equal.noise, equal.diffusion, equal.variables[0].walls]).toEqual([0.02, undefined, "none"]);
@@ -82,10 +81,7 @@ it("takes the noise of wiener terms, and refuses it where singular", () => {
       ["0", "s*x"],
     ],
   });
-  expect(() => loadModel({ model: ode(both.replace("s*v", "u")) })).toThrow(
-    "that on y follows from that on x",
-  );
   const model = ode(both.replace("+s*v", ""));
-  expect(() => loadModel({ model })).toThrow("singular: there is none on y");
+  expect(isSingular(equationsOf(loadModel({ model })))).toBe(true);
   expect(importModel({ model, noise: 0.1 }).warnings.map(({ code }) => code)).toEqual(["noise-replaced"]);
 });

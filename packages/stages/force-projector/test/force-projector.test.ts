@@ -1,4 +1,4 @@
-import { mostSeparatingPair } from "@eprnet/dynamics";
+import { separatingPairs } from "@eprnet/dynamics";
 import { gridPoints } from "@eprnet/kernels";
 import {
   compileForce,
@@ -78,10 +78,10 @@ it("chooses the variables that split the samples, and not two copies of one", ()
     ((row >> 1) % 2) + points[3 * row] / 3,
   ]);
   expect(
-    mostSeparatingPair({
+    separatingPairs({
       variables: ["noise", "a", "copy", "b"],
       points: Float64Array.from(rows.slice(0, 3999).flat()),
-    }),
+    })[0],
   ).toEqual(["a", "b"]);
 });
 

@@ -170,7 +170,7 @@ describe("warnings", () => {
 
   it.each([
     [modelOf({ x: "-x", y: "-y", z: "-z" }), "one or two variables"],
-    [modelOf({ x: "-x", y: "-y" }, { diffusion: [["1"], ["0"]] }), '"y" has no noise'],
+    [modelOf({ x: "-x", y: "-y" }, { diffusion: [["1"], ["0"]] }), "needs noise in every direction"],
     [modelOf({ x: "log(-1 - x^2)" }), "no value in most of the ranges"],
   ])("refuses what it cannot solve", async (model, message) => {
     await expect(solved(model)).rejects.toThrow(message);

@@ -10,7 +10,7 @@ const squareMesh = (side, places = range(side * side)) =>
   meshOf(
     [0, 1].map(() => Float64Array.from(range(side + 1), (face) => (2 * face) / side - 1)),
     [...places],
-    (points) => new Uint8Array(points.length / 2).fill(1),
+    { isDefined: (points) => new Uint8Array(points.length / 2).fill(1), periodic: [] },
   );
 
 it("balances every cell of a chain with holes, over a hundred decades", () => {

@@ -137,7 +137,7 @@ export function chooseSteps(
       ...landscapes,
       ...scores,
     },
-    ifAsked({ maxAttractors: scaled(ATTRACTORS), passageSteps: scaled(PASSAGE_STEPS) }),
+    ifAsked({ maxAttractors: Math.max(ATTRACTORS, scaled(ATTRACTORS)), passageSteps: scaled(PASSAGE_STEPS) }),
   );
   steps.report = {
     stage: "reporter",

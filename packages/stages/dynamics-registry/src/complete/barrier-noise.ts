@@ -5,7 +5,7 @@ import { actionShares, findRoutes, noiseShapeOf } from "@eprnet/paths";
 import type { Survey } from "./survey.ts";
 
 /** In D: the middle of the barriers that a picture shows well, the lowest that still makes a well, and the highest that samples reach. */
-const [AIM, LOWEST, HIGHEST] = [10, 4, 60];
+const [AIM, LOWEST, HIGHEST] = [10, 3, 60];
 
 /** A path's step costs the cube of the variables. */
 const [MOST_ATTRACTORS, MOST_VARIABLES] = [6, 60];
@@ -42,10 +42,10 @@ function barriersOf(draft: Draft, { search: { sets, visits, field } }: Survey): 
     .sort((a, b) => b.action - a.action);
 }
 
-/** Centres the barriers on 10 D. Where they differ too much for that, only a well far shallower than the rest is given up. */
+/** Centres on 10 D the barriers that matter: the two highest, and any other that the highest does not dominate. */
 function noiseFor(barriers: readonly Barrier[]): number {
   const [highest, second, ...rest] = barriers.map(({ action }) => action);
-  const lowest = Math.min(second, ...rest.filter((action) => action > (LOWEST / HIGHEST) * highest));
+  const lowest = Math.min(second, ...rest.filter((action) => action > highest / DOMINANT));
   return Math.max(highest / HIGHEST, Math.min(Math.sqrt(lowest * highest) / AIM, lowest / LOWEST));
 }
 

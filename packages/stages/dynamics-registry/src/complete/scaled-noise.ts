@@ -10,7 +10,7 @@ const SPREAD = 0.06;
 const RING_SPREAD = 0.045;
 /** Noise can fire a relaxation oscillator early. The ring must keep this share of its variance. */
 const RING_KEPT = 0.7;
-/** With several attractors, noise is too strong once this share of a pilot run changes basin. */
+/** With several attractors and no known barriers, noise is too strong once this share of a pilot run changes basin. */
 const CROSSING = 0.25;
 /** The spread at which it then stops if the barriers are unknown, and the most that they may ask for. */
 const [WIDE_SPREAD, WIDEST_SPREAD] = [0.15, 0.5];
@@ -40,7 +40,7 @@ function isTooStrong({ samples, lost }: PilotRun, survey: Survey): boolean {
   return noisy < RING_KEPT * quiet;
 }
 
-function isEnough(run: PilotRun, survey: Survey, extent: number, widest: number): boolean {
+function isEnough(run: PilotRun, survey: Survey, extent: number, knowsBarriers: boolean): boolean {
   if (isTooStrong(run, survey)) return true;
   const [{ samples }, { attractors, scales }, ring] = [run, survey, hasRing(survey)];
   const squares = new Float64Array(scales.length);
@@ -50,7 +50,9 @@ function isEnough(run: PilotRun, survey: Survey, extent: number, widest: number)
     offset.forEach((value, axis) => (squares[axis] += value ** 2));
   }
   const spread = Math.sqrt(Math.max(...squares) / samples.length) / extent;
-  if (crossed > CROSSING * samples.length) return true;
+  // Shallow wells drain at the noise that shows the deep ones.
+  if (!knowsBarriers && crossed > CROSSING * samples.length) return true;
+  const widest = knowsBarriers ? WIDEST_SPREAD : WIDE_SPREAD;
   return spread > (attractors.length > 1 ? (ring ? SPREAD : widest) : ring ? RING_SPREAD : SPREAD);
 }
 
@@ -113,7 +115,7 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   const pilot = new Pilot(withFactors(sizes), survey, ({ visits }) => visits);
   const timeStep = pilot.timeStep(aim ?? guess);
   const isTooMuch = (trial: number): boolean =>
-    isEnough(pilot.run(trial, timeStep), survey, extent, aim ? WIDEST_SPREAD : WIDE_SPREAD);
+    isEnough(pilot.run(trial, timeStep), survey, extent, aim !== undefined);
   let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
   for (let halving = 0; halving < 5 && weak < strong; halving++) {
     const middle = Math.sqrt(weak * strong);
