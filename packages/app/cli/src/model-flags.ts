@@ -26,7 +26,7 @@ export function withModelFlags(command: Command, noise: (text: string) => number
     .option("--set <name=value>", "change a parameter; may be repeated", assignment)
     .option("--freeze <name=value>", "hold a variable fixed; may be repeated", assignment)
     .option("--initial <name=value>", "change a starting value, and any total it is part of", assignment)
-    .option("--ignore-events", "drop the events of an SBML or XPPAUT file")
+    .option("--ignore-events", "drop the events of an imported file")
     .option("--volume <Ω>", "give SBML reactions their chemical Langevin noise at this system size", positive)
     .option(
       "--at-time <T>",
@@ -44,6 +44,7 @@ export function withModelFlags(command: Command, noise: (text: string) => number
         "multiplied",
       ]),
     )
+    .option("--entry <name>", "the model to take from an archive or an Antimony file that holds several")
     .option("--racipe <file>", "take a network's parameters from RACIPE's NAME_parameters.dat")
     .option("--racipe-model <n>", "the model in that file (default: the first)", count);
 }

@@ -95,6 +95,23 @@ describe.skipIf(!hasRedis)("with a Redis server", () => {
     });
   });
 
+  it("counts no worker of another database, and goes on when a listening connection is dropped", async () => {
+    const { worker, start, run, rounds, port, queue } = await cluster();
+    const elsewhere = start("worker", queue[0], `${queue[1]}/1`, "--threads", "1");
+    await until(() => elsewhere.output.stderr !== "");
+    const running = run("--set", "first.pause=500");
+    await until(() => running.output.stderr.includes("No worker is connected"));
+    const { output } = await worker("--plugin", "./chain.mjs");
+    await until(() => rounds().length === 1);
+    const killed = spawnSync(
+      "redis-cli",
+      ["-p", `${port}`, "-a", PASSWORD, "client", "kill", "type", "pubsub"],
+      { encoding: "utf8" },
+    );
+    expect([killed.stdout.trim(), (await running.ended).status]).toEqual(["1", 0]);
+    expect(output.stderr).not.toContain("abandoned");
+  });
+
   it("reports a wrong password without printing it", async () => {
     const { start, port } = await cluster();
     const { status, stderr } = await start("worker", "--queue", `redis://:${PASSWORD}x@127.0.0.1:${port}`)
@@ -111,10 +128,23 @@ it.each([
     /^error: Cannot use Redis at redis:\/\/127.0.0.1:\d+: .*ECONNREFUSED.*\n$/,
   ],
   ["--queue=redis://:PASSWORD/@127.0.0.1:PORT", 2, /Percent-encode/],
+  ["--queue=redis://:PASSWORD%@127.0.0.1:PORT", 2, /--queue: .*%25/],
   ["--qeue=redis://:PASSWORD@127.0.0.1:PORT", 2, /unknown option/],
 ])("explains %s when nothing listens there", async (option, code, message) => {
   const typed = option.replace("PASSWORD", PASSWORD).replace("PORT", await freePort());
   const { status, stderr } = project().eprnet("run", "sweep.yaml", typed);
   expect([status, stderr]).toEqual([code, expect.stringMatching(message)]);
   expect(stderr).not.toContain(PASSWORD);
+});
+
+it("speaks TLS however the scheme is written", async () => {
+  let first;
+  const server = createServer((socket) =>
+    socket.once("data", (bytes) => ((first = bytes[0]), socket.destroy())),
+  );
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  onTestFinished(() => void server.close());
+  await project().start("worker", "--queue", `REDISS://:${PASSWORD}@127.0.0.1:${server.address().port}`)
+    .ended;
+  expect(first, "the type of a handshake record").toBe(22);
 });

@@ -119,3 +119,15 @@ it("refuses work that cannot fit in memory before any step runs", () => {
   });
   expect(rounds()).toEqual([]);
 });
+
+it.skipIf(process.platform !== "linux").each([
+  ['ulimit -f 4; trap "" XFSZ', /error: The output is cut short: .*file too large/],
+  ["ulimit -v 4000000", /error: .*--disable-wasm-trap-handler/],
+])("fails with the cause under %s", (limit, message) => {
+  const line = `${limit}; exec "$0" "$1" simulate double-well --noise 0 --time 1 --points 2000 > out.csv`;
+  const { status, stderr } = spawnSync("bash", ["-c", line, process.execPath, join(root, "dist/eprnet.js")], {
+    cwd: project().folder,
+    encoding: "utf8",
+  });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+});

@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { root } from "./command.ts";
@@ -36,4 +36,34 @@ it("finds a plugin that is an installed package, and draws the workflow", () => 
   n0 -->|"start"| n1
   n1 ==>|"cells"| n2
 `);
+});
+
+const wordPlugin = (schema) => `import { readFileSync, existsSync, writeFileSync } from "node:fs";
+import { compute, defaulted, defineStage, kinds, Schema } from "eprnet";
+const word = new URL("./word.txt", import.meta.url);
+const parameters = Schema.Struct({ size: defaulted(Schema.${schema}, 1, "A size.") });
+export const stages = [defineStage({ name: "word", description: "Reads a word.", parameters, inputs: {}, outputs: { report: kinds.report },
+  run: () => compute(() => {
+    const meddles = existsSync("meddle");
+    if (meddles) writeFileSync(word, "new");
+    const headlines = [readFileSync(word, "utf8")];
+    if (meddles) writeFileSync(word, "old");
+    return { report: { headlines, files: new Map([["a.txt", new Uint8Array(1)]]) } };
+  }) })];`;
+const wordFiles = { "word.txt": "old", "w.yaml": "plugins: [./word.mjs]\nsteps: { a: { stage: word } }" };
+
+it("does not use a result again if the plugin's files changed during its step", () => {
+  const { eprnet, path } = project({ ...wordFiles, "word.mjs": wordPlugin("Finite"), meddle: "" });
+  expect(eprnet("run", "w.yaml")).toMatchObject({
+    stdout: expect.stringMatching(/^new/),
+    stderr: expect.stringContaining("plugin-changed"),
+  });
+  rmSync(path("meddle"));
+  expect(eprnet("run", "w.yaml").stdout).toMatch(/^old/);
+  expect(eprnet("run", "w.yaml", "--dry-run").stdout).toContain("cached");
+});
+
+it("gives the line and the cause of a schema that does not exist", () => {
+  const { stderr } = project({ ...wordFiles, "word.mjs": wordPlugin("Number") }).eprnet("run", "w.yaml");
+  expect(stderr).toMatch(/word.mjs \(line 4\).*Finite for a number/);
 });

@@ -12,29 +12,39 @@ export interface Connection {
   readonly address: string;
 }
 
-function addressOf(url: string): string {
+function isDecodable(text: string): boolean {
+  try {
+    return decodeURIComponent(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+function parseAddress(url: string): URL {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   // An unescaped / ? or # in a password would put a part of it where the host belongs.
   const plain =
     parsed?.hostname && /^(\/\d*)?$/.test(parsed.pathname) && !`${parsed.search}${parsed.hash}`.includes("@");
-  if (!parsed || !plain || !/^rediss?:$/.test(parsed.protocol)) {
-    const message =
-      "Write it as redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS. Percent-encode any of / ? # % in the password.";
-    throw badInput(message, { file: "--queue" });
-  }
-  return `${parsed.protocol}//${parsed.host}${parsed.pathname}`;
+  if (plain && /^rediss?:$/.test(parsed.protocol) && [parsed.username, parsed.password].every(isDecodable))
+    return parsed;
+  const message =
+    "Write it as redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS. Percent-encode any of / ? # % in the password, so % becomes %25.";
+  throw badInput(message, { file: "--queue" });
 }
 
 /** Connects, or fails within seconds. Once connected, the client reconnects for as long as it takes. */
 export async function connect(url: string): Promise<Connection> {
-  const address = addressOf(url);
+  const { protocol, host, pathname, href } = parseAddress(url);
+  const address = `${protocol}//${host}${pathname}`;
   const [bull, { Redis }] = await Promise.all([import("bullmq"), import("ioredis")]).catch(() => {
     throw badInput(
       "A queue needs two more packages. Run `npm install bullmq ioredis` where eprnet is installed.",
     );
   });
   let reached = false;
-  const redis = new Redis(url, {
+  // ioredis would find TLS only in a scheme that is written just so.
+  const redis = new Redis(href, {
+    ...(protocol === "rediss:" && { tls: {} }),
     lazyConnect: true,
     maxRetriesPerRequest: null,
     retryStrategy: () => (reached ? 500 : null),

@@ -13,7 +13,15 @@ import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import type { Redis } from "ioredis";
 import { connect, type Connection } from "./connection.ts";
-import { type Answer, channelOf, type News, type Order, patienceMilliseconds, QUEUE } from "./protocol.ts";
+import {
+  type Answer,
+  channelOf,
+  type News,
+  NODE_MAJOR,
+  type Order,
+  patienceMilliseconds,
+  QUEUE,
+} from "./protocol.ts";
 
 /** Answers that no run collects are dropped after a day. */
 const KEEP = { age: 86_400 };
@@ -106,12 +114,18 @@ class Orders {
     if (this.reviewing) return;
     this.reviewing = true;
     await Promise.allSettled([...this.pending.keys()].map((id) => this.collect(id)));
-    const unstaffed = this.pending.size > 0 && (await this.queue.getWorkersCount().catch(() => 1)) === 0;
+    const unstaffed = this.pending.size > 0 && !(await this.hasWorker().catch(() => true));
     if (unstaffed && !this.unstaffed)
       this.options.notify(
         `No worker is connected to ${this.connection.address}. Waiting for one; start it with \`eprnet worker\`.`,
       );
     [this.unstaffed, this.reviewing] = [unstaffed, false];
+  }
+
+  /** BullMQ lists the workers of every database on the server. */
+  private async hasWorker(): Promise<boolean> {
+    const own = this.connection.redis.options.db ?? 0;
+    return (await this.queue.getWorkers()).some(({ db }) => db === undefined || Number(db) === own);
   }
 
   /** A defect ends the whole run, where a failure would end only one cell. */
@@ -123,7 +137,7 @@ class Orders {
 
   readonly execute: Execute = ({ cache: _cache, ...job }, _stage, _share, progress) =>
     Effect.callback((resume) =>
-      this.send({ order: { version: this.options.version, job }, progress, resume }),
+      this.send({ order: { version: this.options.version, node: NODE_MAJOR, job }, progress, resume }),
     );
 
   close(): void {

@@ -3,9 +3,12 @@ import type { Entry, Job } from "@eprnet/workflow";
 
 export const QUEUE = "eprnet";
 
+export const NODE_MAJOR = Number.parseInt(process.versions.node);
+
 /** A job in the queue. It is data only, and names no path: a worker has its own cache folder and plugins. */
 export interface Order {
   readonly version: string;
+  readonly node?: number;
   readonly job: Omit<Job, "cache">;
 }
 

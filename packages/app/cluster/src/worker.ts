@@ -3,10 +3,21 @@ import { asStageError, BadInput, messageOf, type RegisteredStage, type StageErro
 import { Cache, type Execute, Executor, seesRun, shortage, ThreadBudget } from "@eprnet/workflow";
 import * as Effect from "effect/Effect";
 import { connect, type Connection } from "./connection.ts";
-import { type Answer, channelOf, type News, type Order, patienceMilliseconds, QUEUE } from "./protocol.ts";
+import {
+  type Answer,
+  channelOf,
+  type News,
+  NODE_MAJOR,
+  type Order,
+  patienceMilliseconds,
+  QUEUE,
+} from "./protocol.ts";
 
 /** A step whose workers die more often than this is probably what kills them. */
 const RETRIES = 3;
+
+/** A run whose connection was dropped listens again within a second, so it is gone only after this many looks in a row. */
+const [ABSENCES, LOOK_MILLISECONDS] = [5, 500];
 
 export interface WorkerOptions {
   readonly url: string;
@@ -18,9 +29,11 @@ export interface WorkerOptions {
   readonly log: (line: string) => void;
 }
 
-function refusal({ version, job }: Order, options: WorkerOptions): string | undefined {
+function refusal({ version, node, job }: Order, options: WorkerOptions): string | undefined {
   if (version !== options.version)
     return `It runs eprnet ${options.version}, and the run ${version}. Use one version everywhere.`;
+  if (node !== undefined && node !== NODE_MAJOR)
+    return `It runs Node ${NODE_MAJOR}, and the run Node ${node}, whose last digits may differ. Use one major version everywhere.`;
   const own = options.stages.find(({ stage }) => stage.name === job.stage);
   if (!own) return `It has no stage ${job.stage}. Start it with --plugin for each plugin of the workflow.`;
   if (own.codeHash !== job.codeHash)
@@ -66,8 +79,10 @@ function start(
       }),
     });
     const abandonment = Effect.gen(function* () {
-      do yield* Effect.sleep(500);
-      while (!(yield* Effect.promise(() => isGone(job.run).catch(() => false))));
+      for (let absences = 0; absences < ABSENCES;) {
+        yield* Effect.sleep(LOOK_MILLISECONDS);
+        absences = (yield* Effect.promise(() => isGone(job.run).catch(() => false))) ? absences + 1 : 0;
+      }
       return { type: "abandoned" } satisfies Answer;
     });
     return Effect.runPromise(Effect.raceFirst(outcome, abandonment));

@@ -18,12 +18,13 @@ export interface ModelOptions {
   readonly kinetics?: "additive" | "multiplied";
   readonly racipe?: string;
   readonly racipeModel?: number;
+  readonly entry?: string;
 }
 
 /** The `with:` parameters of the dynamics-registry stage, which `loadModel` takes too. `model` stays as typed. */
 export function modelChoice(model: string, options: ModelOptions): ModelChoice {
   const { noise, set: parameters, freeze, initial, ignoreEvents, volume } = options;
-  const { atTime, log, kinetics, racipe, racipeModel } = options;
+  const { atTime, log, kinetics, racipe, racipeModel, entry } = options;
   const given = Object.entries({
     noise,
     parameters,
@@ -36,6 +37,7 @@ export function modelChoice(model: string, options: ModelOptions): ModelChoice {
     kinetics,
     racipe,
     racipeModel,
+    entry,
   });
   return { model, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)) };
 }

@@ -13,7 +13,7 @@ export { publish, type Published } from "./run/publish.ts";
 export { runPlan } from "./run/run.ts";
 export { type Selection, selectSteps } from "./plan/select.ts";
 export { serveSteps, stepThreads } from "./run/step-threads.ts";
-export { describeBytes } from "./cache/storage.ts";
+export { describeBytes, replaceFile, writingTo } from "./cache/storage.ts";
 export type { RunEvent } from "./run/supplier.ts";
 export { ThreadBudget } from "./run/thread-budget.ts";
 export { type CacheItem, collectGarbage, listCache } from "./cache/upkeep.ts";

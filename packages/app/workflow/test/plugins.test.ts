@@ -24,7 +24,8 @@ const tree = {
   "node_modules/tool/package.json": '{ "name": "tool", "version": "1.0.0" }',
   "node_modules/tool/index.js": "",
 };
-const hashOf = (changes) => moduleHash(join(folderOf({ ...tree, ...changes }), "main.mjs"));
+const hashOf = async (changes) =>
+  (await moduleHash(join(folderOf({ ...tree, ...changes }), "main.mjs"))).hash;
 
 it("hashes all that a plugin imports and nothing else, wherever it lies", async () => {
   const before = await hashOf({});

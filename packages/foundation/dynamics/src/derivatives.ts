@@ -1,4 +1,12 @@
-import { differentiate, type Expression, fold, isConstant, schedule, sum } from "@eprnet/expressions";
+import {
+  differentiate,
+  differentiateByEach,
+  type Expression,
+  fold,
+  isConstant,
+  schedule,
+  sum,
+} from "@eprnet/expressions";
 import { compileFormulas, type Formulas } from "@eprnet/kernels";
 import type { Equations } from "./equations.ts";
 
@@ -33,8 +41,8 @@ export const compileDrift = once(({ drift, variables }) => compileFormulas(drift
 /** For each point, ∂Fᵢ/∂xⱼ at position i·d + j. Most entries of a large model's are 0, and are not compiled. */
 export const compileJacobian = once(({ drift, variables }) => {
   const size = variables.length;
-  const entries = variables.flatMap((name, column) =>
-    differentiate(drift, name).flatMap((formula, row) =>
+  const entries = differentiateByEach(drift, variables).flatMap((slopes, column) =>
+    slopes.flatMap((formula, row) =>
       isConstant(formula, 0) ? [] : [{ formula, place: row * size + column }],
     ),
   );

@@ -8,6 +8,7 @@ import {
 } from "@eprnet/expressions";
 import { inCoordinates, proportionalNoise, ratesOfLogarithms } from "./logarithmic-equations.ts";
 import { type Interval, type Model, variableNames } from "./model.ts";
+import { stratonovichDrift } from "./stratonovich.ts";
 
 /** A fault in a model. `path` holds the keys that lead to it in a model file; `offset` is within a formula. */
 export class ModelError extends Error {
@@ -25,7 +26,7 @@ export interface Equations {
   readonly variables: readonly string[];
   readonly ranges: readonly Interval[];
   readonly drift: readonly Expression[];
-  /** In logarithms, the noise adds D times this to the drift. */
+  /** In logarithms, or in Stratonovich's sense, the noise adds D times this to the drift. */
   readonly inducedDrift?: readonly Expression[];
   readonly diffusion?: ReadonlyArray<readonly Expression[]>;
   readonly potential?: Expression;
@@ -110,6 +111,7 @@ export function equationsOf(model: Model): Equations {
     variables: variableNames(model),
     ranges: model.variables.map(({ range }) => range),
     ...rates,
+    ...(model.calculus && { inducedDrift: stratonovichDrift(variableNames(model), rates.diffusion) }),
     potential: model.potential === undefined ? undefined : rewrite(resolve(model.potential, "potential")),
     resolve: (formula) => rewrite(resolve(formula)),
   };

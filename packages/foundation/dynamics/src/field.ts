@@ -62,9 +62,12 @@ function factorInPlace(
     );
     for (let i = 0; i < size; i++) {
       const diagonal = matrices[base + i * size + i];
-      for (let j = 0; j <= i; j++) {
+      // The zeros that lead a row stay zero, which makes diagonal noise cheap.
+      let first = 0;
+      while (first < i && matrices[base + i * size + first] === 0) first++;
+      for (let j = first; j <= i; j++) {
         let rest = matrices[base + i * size + j];
-        for (let k = 0; k < j; k++) rest -= matrices[base + i * size + k] * matrices[base + j * size + k];
+        for (let k = first; k < j; k++) rest -= matrices[base + i * size + k] * matrices[base + j * size + k];
         if (j === i && widths) rest = Math.max(rest, (TRACE * widths[i]) ** 2 * strongest!);
         else if (j === i && rest <= 1e-13 * diagonal)
           throw new SingularNoise(variables, i, points.subarray(point * size));

@@ -17,7 +17,7 @@ export interface Variable {
   readonly initial?: number;
 }
 
-/** dx = F(x) dt + √(2D) σ(x) dw in Itô's sense, as plain data: it can be hashed, stored and sent. */
+/** dx = F(x) dt + √(2D) σ(x) dw, as plain data: it can be hashed, stored and sent. */
 export interface Model {
   readonly name: string;
   readonly description?: string;
@@ -28,6 +28,8 @@ export interface Model {
   readonly noise: number;
   /** σ(x), one row for each variable. When absent it is diagonal: x on a logarithmic scale, and 1 otherwise. */
   readonly diffusion?: ReadonlyArray<readonly string[]>;
+  /** The sense of the noise, where it is not Itô's. */
+  readonly calculus?: "stratonovich";
   /** The exact potential. It only ever scores a result. */
   readonly potential?: string;
   /** Facts about how the model was made from its file, a sentence or two each, for the reader of a report. */

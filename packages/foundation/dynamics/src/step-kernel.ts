@@ -73,17 +73,11 @@ export function defineAdvance(kernel: Kernel, model: Model, scheme: Scheme, bloc
       const position = variables.map((_, axis) => load(state, axis * ROW_BYTES));
       const values = emitProgram(kernel, body, program, position);
       variables.forEach((_, axis) => {
-        const kick = !diffusion
-          ? normal(axis)
-          : diffusion[axis].reduce(
-              (total, entry, source) =>
-                isConstant(entry, 0)
-                  ? total
-                  : body.vector(
-                      simd.madd(values[dimension + axis * sources + source], normal(source), total),
-                    ),
-              simd.zero,
-            );
+        const kick = diffusion ? body.vector(simd.zero) : normal(axis);
+        diffusion?.[axis].forEach((entry, source) => {
+          if (!isConstant(entry, 0))
+            body.set(kick, simd.madd(values[dimension + axis * sources + source], normal(source), kick));
+        });
         const induced = inducedDrift.length > 0 && values[values.length - dimension + axis];
         // D·step is half the square of the amplitude.
         const push = induced ? simd.madd(induced, simd.mul(amplitude, simd.constant(0.5)), kick) : kick;

@@ -4,11 +4,18 @@ import type { Operator } from "./operators.ts";
 const zero = constant(0);
 const one = constant(1);
 const square = (a: Expression): Expression => mul(a, a);
+const bell = (a: Expression, sign: number): Expression =>
+  mul(constant((2 * sign) / Math.sqrt(Math.PI)), apply("exp", apply("neg", square(a))));
 
 /** f′(a) for each smooth function of one argument; `value` is f(a). */
 const slopes: Partial<Record<Operator, (a: Expression, value: Expression) => Expression>> = {
   exp: (_, value) => value,
   log: (a) => div(one, a),
+  log10: (a) => div(constant(Math.LOG10E), a),
+  log2: (a) => div(constant(Math.LOG2E), a),
+  erf: (a) => bell(a, 1),
+  erfc: (a) => bell(a, -1),
+  lgamma: (a) => apply("polygamma", zero, a),
   sqrt: (_, value) => div(constant(0.5), value),
   abs: (a) => apply("sign", a),
   sin: (a) => apply("cos", a),
@@ -42,6 +49,15 @@ function chain(node: Expression & { op: Operator }, [da, db, dc]: readonly Expre
       return add(mul(mul(b, apply("pow", a, sub(b, one))), da), mul(mul(node, apply("log", a)), db));
     case "atan2":
       return div(sub(mul(b, da), mul(a, db)), add(square(a), square(b)));
+    case "polygamma":
+      return mul(apply("polygamma", add(a, one), b), db);
+    case "besselj":
+    case "bessely":
+    case "besseli": {
+      const order = mul(apply("sign", a), apply("floor", apply("abs", a)));
+      const [below, above] = [sub, add].map((step) => apply(node.op, step(order, one), b));
+      return mul(mul(constant(0.5), (node.op === "besseli" ? add : sub)(below, above)), db);
+    }
     case "min":
       return apply("if", apply("le", a, b), da, db);
     case "max":
@@ -54,11 +70,35 @@ function chain(node: Expression & { op: Operator }, [da, db, dc]: readonly Expre
   }
 }
 
-/** The exact partial derivative of each formula by the symbol `name`. */
-export function differentiate(roots: readonly Expression[], name: string): Expression[] {
-  return fold<Expression>(roots, (node, derivatives) => {
-    if (node.op === "symbol") return node.name === name ? one : zero;
-    if (node.op === "number" || derivatives.every((derivative) => isConstant(derivative, 0))) return zero;
-    return chain(node, derivatives);
+/** For each of some symbols, the exact partial derivative of each formula. The formulas are laid out in order only once. */
+export function differentiateByEach(roots: readonly Expression[], names: readonly string[]): Expression[][] {
+  const [nodes, firstArgument, argumentsAt] = [new Array<Expression>(), [0], new Array<number>()];
+  const tops = fold<number>(roots, (node, args) => {
+    firstArgument.push(argumentsAt.push(...args));
+    return nodes.push(node) - 1;
+  });
+  const symbols = nodes.map((node) => (node.op === "symbol" ? node.name : undefined));
+  const derivatives = nodes.map(() => zero);
+  return names.map((name) => {
+    for (let at = 0; at < nodes.length; at++) {
+      const [from, to] = [firstArgument[at], firstArgument[at + 1]];
+      let varying = 0;
+      for (let arg = from; arg < to; arg++) if (derivatives[argumentsAt[arg]] !== zero) varying++;
+      if (varying === 0) derivatives[at] = symbols[at] === name ? one : zero;
+      else if (nodes[at].op === "add" && derivatives[argumentsAt[from + 1]] === zero)
+        derivatives[at] = derivatives[argumentsAt[from]];
+      else {
+        const slope = chain(
+          nodes[at] as Expression & { op: Operator },
+          argumentsAt.slice(from, to).map((arg) => derivatives[arg]),
+        );
+        derivatives[at] = isConstant(slope, 0) ? zero : slope;
+      }
+    }
+    return tops.map((at) => derivatives[at]);
   });
 }
+
+/** The exact partial derivative of each formula by the symbol `name`. */
+export const differentiate = (roots: readonly Expression[], name: string): Expression[] =>
+  differentiateByEach(roots, [name])[0];

@@ -1,8 +1,9 @@
-export { differentiate } from "./differentiate.ts";
+export { differentiate, differentiateByEach } from "./differentiate.ts";
 export * from "./expression.ts";
 export { suggest } from "./nearest.ts";
 export { type Operator, operators } from "./operators.ts";
-export { parseFormula } from "./parse.ts";
+export { type Callable, parseFormula } from "./parse.ts";
 export { printFormula } from "./print.ts";
 export { type Program, schedule } from "./program.ts";
+export { specialFunctions } from "./special-functions.ts";
 export { FormulaError } from "./tokens.ts";

@@ -1,3 +1,5 @@
+import { specialFunctions } from "./special-functions.ts";
+
 const truth = (condition: boolean): number => (condition ? 1 : 0);
 
 function factorial(value: number): number {
@@ -17,6 +19,8 @@ export const operators = {
   pow: Math.pow,
   exp: Math.exp,
   log: Math.log,
+  log10: Math.log10,
+  log2: Math.log2,
   sqrt: Math.sqrt,
   abs: Math.abs,
   sin: Math.sin,
@@ -36,6 +40,7 @@ export const operators = {
   ceil: Math.ceil,
   sign: Math.sign,
   factorial,
+  ...specialFunctions(),
   min: Math.min,
   max: Math.max,
   lt: (a: number, b: number): number => truth(a < b),

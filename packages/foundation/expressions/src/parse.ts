@@ -8,7 +8,7 @@ const MAX_NESTING = 500;
 // Unsimplified, so that a misspelt name multiplied by zero is still seen.
 const node = (op: Operator, ...args: readonly Expression[]): Expression => ({ op, args });
 
-interface Callable {
+export interface Callable {
   readonly arity: number | "many";
   readonly build: (args: readonly Expression[]) => Expression;
 }
@@ -21,10 +21,6 @@ const chained = (op: Operator): Callable => ({
   arity: "many",
   build: (args) => args.reduce((a, b) => node(op, a, b)),
 });
-const logarithm = (base: number): Callable => ({
-  arity: 1,
-  build: ([a]) => node("div", node("log", a), constant(Math.log(base))),
-});
 
 const named = (Object.keys(operators) as Operator[]).filter((op) => !infix.has(op) && op !== "neg");
 const functions = new Map<string, Callable>([
@@ -33,13 +29,17 @@ const functions = new Map<string, Callable>([
   ["max", chained("max")],
   ["pow", direct("pow")],
   ["ln", direct("log")],
-  ["log10", logarithm(10)],
-  ["log2", logarithm(2)],
   ["heaviside", { arity: 1, build: ([a]) => node("ge", a, constant(0)) }],
   ["mod", { arity: 2, build: ([a, b]) => node("sub", a, node("mul", b, node("floor", node("div", a, b)))) }],
 ]);
 
 const bySymbol = new Map([...infix].map(([op, { symbol: text, binding }]) => [text, { op, binding }]));
+
+/** What a formula may use besides the usual: functions, and names that stand for other formulas. */
+interface Context {
+  readonly functions?: ReadonlyMap<string, Callable>;
+  readonly scope?: ReadonlyMap<string, Expression>;
+}
 
 /** Precedence climbing over the tokens of one formula. */
 class Parser {
@@ -48,6 +48,7 @@ class Parser {
   constructor(
     private readonly tokens: readonly Token[],
     private readonly known: ReadonlySet<string> | undefined,
+    private readonly context: Context,
   ) {}
 
   whole(): Expression {
@@ -136,13 +137,14 @@ class Parser {
 
   private reference(text: string, { offset }: Token): Expression {
     const name = text.normalize("NFC");
+    if (this.context.scope?.has(name)) return this.context.scope.get(name)!;
     if (!this.known || this.known.has(name)) return symbol(name);
     if (name === "pi") return constant(Math.PI);
     throw new FormulaError(`Unknown symbol "${name}".${suggest(name, this.known)}`, offset);
   }
 
   private call({ text, offset }: Token): Expression {
-    const callable = functions.get(text);
+    const callable = this.context.functions?.get(text) ?? functions.get(text);
     if (!callable) {
       const hint = this.known?.has(text)
         ? ` Write ${text}*(...) for a product.`
@@ -160,6 +162,6 @@ class Parser {
 }
 
 /** Reads a formula, or throws a FormulaError. Given `known`, any other symbol but `pi` is refused. */
-export function parseFormula(text: string, known?: ReadonlySet<string>): Expression {
-  return new Parser(tokenize(text), known).whole();
+export function parseFormula(text: string, known?: ReadonlySet<string>, context: Context = {}): Expression {
+  return new Parser(tokenize(text), known, context).whole();
 }

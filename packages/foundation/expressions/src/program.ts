@@ -17,6 +17,7 @@ const LARGEST_EXPANDED_POWER = 64;
 
 export function schedule(roots: readonly Expression[], inputs: readonly string[]): Program {
   const instructions: Instruction[] = [];
+  const places = new Map(inputs.map((name, index) => [name, index] as const).reverse());
   const positions = new Map<string, number>();
 
   function emit(instruction: Instruction): number {
@@ -40,8 +41,9 @@ export function schedule(roots: readonly Expression[], inputs: readonly string[]
   const outputs = fold<number>(roots, (node, args) => {
     if (node.op === "number") return emit({ op: "number", value: node.value });
     if (node.op === "symbol") {
-      const index = inputs.indexOf(node.name);
-      if (index < 0) throw new Error(`The formula uses "${node.name}", which is not among its inputs.`);
+      const index = places.get(node.name);
+      if (index === undefined)
+        throw new Error(`The formula uses "${node.name}", which is not among its inputs.`);
       return emit({ op: "input", index });
     }
     const exponent = node.op === "pow" && node.args[1].op === "number" ? node.args[1].value : NaN;

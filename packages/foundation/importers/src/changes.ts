@@ -18,7 +18,7 @@ import { withOwnRates } from "./network/rates.ts";
 import { settleObstacles } from "./obstacles.ts";
 import { assigningOnly } from "./protocol.ts";
 import type { Source } from "./source.ts";
-import { startingValues } from "./starting-values.ts";
+import { startingFormula, startingValues } from "./starting-values.ts";
 
 type Values = Readonly<Record<string, number>>;
 
@@ -85,7 +85,8 @@ function withStartingValues(draft: Draft, source: Source, given: ReadonlyMap<str
     variables: draft.variables.map((variable) => {
       const { name } = variable;
       if (!given.has(name) && !source.starts?.has(name)) return variable;
-      if (Number.isFinite(valueOf(name))) return { ...variable, initial: valueOf(name) };
+      if (Number.isFinite(valueOf(name)))
+        return { ...variable, initial: valueOf(name), start: startingFormula(source, name, given, valueOf) };
       throw new UnreadableFile(
         `The starting value of "${name}" is ${valueOf(name)}.`,
         source.lines?.get(name),

@@ -7,6 +7,8 @@ export interface DraftVariable
   extends Omit<Variable, "range" | "walls">, Partial<Pick<Variable, "range" | "walls">> {
   /** The file says that this is an amount or a concentration. */
   readonly species?: boolean;
+  /** Its starting value as a formula of parameters, where the file gives it so. */
+  readonly start?: string;
   /** For a concentration, the size of its compartment. */
   readonly size?: string;
   /** Values that it is known to take, where its starting value does not show them. */
@@ -110,7 +112,17 @@ export function dependents(
 
 /** The model of a finished draft. An unfinished one gets unit ranges and noise, which its drift never reads. */
 export function modelOf(draft: Draft): Model {
-  const { name, description, parameters, definitions, noise = 1, diffusion, potential, notes } = draft;
+  const {
+    name,
+    description,
+    parameters,
+    definitions,
+    noise = 1,
+    diffusion,
+    calculus,
+    potential,
+    notes,
+  } = draft;
   const variables = draft.variables.map(
     ({ name, range, walls = "none", scale, isLogarithm, drift, initial }): Variable => ({
       name,
@@ -122,7 +134,18 @@ export function modelOf(draft: Draft): Model {
       initial,
     }),
   );
-  return { name, description, parameters, definitions, variables, noise, diffusion, potential, notes };
+  return {
+    name,
+    description,
+    parameters,
+    definitions,
+    variables,
+    noise,
+    diffusion,
+    calculus,
+    potential,
+    notes,
+  };
 }
 
 export const draftEquations = (draft: Draft): Equations => equationsOf(modelOf(draft));

@@ -11,3 +11,6 @@ export const LIMITS = {
   /** Numbers, names and operations in all formulas, with every call written out. */
   terms: 500_000,
 };
+
+export const tooLarge = (limit: number): string =>
+  `The file is larger than the limit of ${limit / 2 ** 20} MB.`;

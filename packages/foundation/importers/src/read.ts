@@ -2,51 +2,64 @@ import { statSync } from "node:fs";
 import { parse } from "node:path";
 import { badInput, readUserFile } from "@eprnet/stage";
 import { decodeText, UnreadableFile } from "@eprnet/tables";
-import { LIMITS } from "./limits.ts";
-import { readModelFile } from "./yaml/read.ts";
+import { readAntimony } from "./antimony/read.ts";
+import { gunzipped, isGzip, isZip, type Packed, unzipped } from "./archive.ts";
+import { noted } from "./draft.ts";
+import { type Format, formatOf } from "./format.ts";
+import { LIMITS, tooLarge } from "./limits.ts";
 import { readNetwork } from "./network/read.ts";
+import { readPlainEquations } from "./plain/read.ts";
 import { readSbml } from "./sbml/read.ts";
+import { parseXml } from "./sbml/xml.ts";
 import type { ReadOptions, Source } from "./source.ts";
 import { readXpp } from "./xpp/read.ts";
+import { readModelFile } from "./yaml/read.ts";
 
-export type Format = "YAML" | "SBML" | "XPPAUT" | "network";
-
-const tooLarge = (limit: number): string => `The file is larger than the limit of ${limit / 2 ** 20} MB.`;
-
-/** By the file's extension, or by its content where that says nothing. */
-function formatOf(file: string, bytes: Uint8Array): Format {
-  const extension = parse(file).ext.slice(1).toLowerCase();
-  if (/^(ya?ml|json)$/.test(extension)) return "YAML";
-  if (/^(xml|sbml)$/.test(extension)) return "SBML";
-  if (/^(ode|xpp)$/.test(extension)) return "XPPAUT";
-  if (/^(topo|tpo|sif|csv|tsv)$/.test(extension)) return "network";
-  const text = decodeText(bytes.subarray(0, 1 << 16), { keepDamage: true });
-  if (text.trimStart().startsWith("<")) return "SBML";
-  if (/^(variables|genes|steps) *:|^\{/m.test(text)) return "YAML";
-  return /^[^#\n]{1,80}('|\/dt) *=/im.test(text) ? "XPPAUT" : "network";
-}
-
-/** Reads the bytes of a model file. Throws UnreadableFile, or BadInput for YAML. */
-export function readSource(file: string, bytes: Uint8Array, options: ReadOptions = {}): Source {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
-    throw new UnreadableFile(
-      "This is a zip archive. Unpack it, or save its sheet as CSV, and give that file.",
-    );
+function readText(file: string, bytes: Uint8Array, options: ReadOptions): Source {
   const format = formatOf(file, bytes);
   if (format !== "SBML" && bytes.length > LIMITS.plainBytes)
     throw new UnreadableFile(tooLarge(LIMITS.plainBytes));
+  if (options.entry !== undefined && format !== "Antimony")
+    throw new UnreadableFile("This file holds one model, so --entry has nothing to choose. Leave it out.");
   const { name, ext } = parse(file);
+  // Notes and comments are often in old code pages. Each reader refuses such bytes where they would matter.
+  const lenient = (): string => decodeText(bytes, { keepDamage: true });
   switch (format) {
     case "YAML":
       return readModelFile(file, decodeText(bytes), name);
     case "SBML":
-      return readSbml(decodeText(bytes), name, options);
+      return readSbml(parseXml(lenient()), name, options);
+    case "Antimony":
+      return readAntimony(lenient(), name, options);
     case "XPPAUT":
-      // Old files have comments in old code pages.
-      return readXpp(decodeText(bytes, { keepDamage: true }), name, options);
+      return readXpp(lenient(), name, options);
+    case "equations":
+      return readPlainEquations(lenient(), name);
     case "network":
       return readNetwork(decodeText(bytes), name, ext.toLowerCase(), options);
   }
+}
+
+function readEntry(archive: string, { name, bytes }: Packed, options: ReadOptions): Source {
+  try {
+    const source = readText(name, bytes, { ...options, entry: undefined });
+    const draft = { ...source.draft, name: parse(options.entry === undefined ? archive : name).name };
+    return { ...source, draft: noted(draft, `The model is the archive's ${name}.`) };
+  } catch (error) {
+    throw error instanceof UnreadableFile
+      ? new UnreadableFile(`In ${name}: ${error.message}`, error.line)
+      : error;
+  }
+}
+
+/** Reads the bytes of a model file. Throws UnreadableFile, or BadInput for YAML. */
+export function readSource(file: string, content: Uint8Array, options: ReadOptions = {}): Source {
+  const { name, bytes } = isGzip(content)
+    ? gunzipped({ name: file, bytes: content })
+    : { name: file, bytes: content };
+  if (isZip(bytes) && !/\.(cys|zginml|sbproj|mlx|npz)$/i.test(name))
+    return readEntry(name, unzipped(bytes, options.entry), options);
+  return readText(name, bytes, options);
 }
 
 /** Runs a reader on a model file that is within the limit of size. */
@@ -56,4 +69,5 @@ export function readLimited<Result>(file: string, read: (bytes: Uint8Array) => R
   return readUserFile(file, read);
 }
 
-export const formatOfFile = (file: string): Format => readLimited(file, (bytes) => formatOf(file, bytes));
+export const formatOfFile = (file: string): Format | "archive" =>
+  readLimited(file, (bytes) => (isZip(bytes) || isGzip(bytes) ? "archive" : formatOf(file, bytes)));

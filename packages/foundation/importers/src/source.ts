@@ -16,6 +16,10 @@ export interface Obstacle {
 export interface ReadOptions {
   readonly ignoreEvents?: boolean;
   readonly kinetics?: Draft["kinetics"];
+  /** The user's values, for a parameter that counts the terms of a sum. */
+  readonly parameters?: Readonly<Record<string, number>>;
+  /** Which model to take from a file that holds several. */
+  readonly entry?: string;
 }
 
 /** What a reader makes of a file, before the user's changes. */

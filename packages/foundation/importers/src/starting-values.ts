@@ -1,6 +1,42 @@
-import { constant, evaluate, type Expression, parseFormula, symbolsOf } from "@eprnet/expressions";
+import {
+  constant,
+  evaluate,
+  type Expression,
+  parseFormula,
+  printFormula,
+  substitute,
+  symbol,
+  symbolsOf,
+} from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
 import type { Source } from "./source.ts";
+
+/** Past this many names written out, a starting formula takes the rest at their values. */
+const MOST_EXPANDED = 200;
+
+/** A starting value as a formula of the parameters, if it uses any, so that what follows from it can follow them too. */
+export function startingFormula(
+  { draft, starts }: Source,
+  name: string,
+  given: ReadonlyMap<string, number>,
+  valueOf: (name: string) => number,
+): string | undefined {
+  const events = draft.protocol?.events ?? [];
+  const changing = new Set([
+    draft.protocol?.time?.name,
+    ...events.flatMap(({ assignments }) => assignments.map(([target]) => target)),
+  ]);
+  let budget = MOST_EXPANDED;
+  function formulaOf(used: string): Expression {
+    if (Object.hasOwn(draft.parameters, used) && !changing.has(used)) return symbol(used);
+    const own =
+      starts?.get(used) ??
+      (Object.hasOwn(draft.definitions, used) ? parseFormula(draft.definitions[used]) : undefined);
+    return own && !given.has(used) && budget-- > 0 ? substitute(own, formulaOf) : constant(valueOf(used));
+  }
+  const formula = formulaOf(name);
+  return formula.op === "number" ? undefined : printFormula(formula);
+}
 
 /** Returns a function that gives any name's value at time 0, where `given` overrides the file. */
 export function startingValues(source: Source, given: ReadonlyMap<string, number>): (name: string) => number {

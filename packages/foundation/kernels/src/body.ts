@@ -45,7 +45,7 @@ export class Body {
   }
 
   set(reference: Code, value: Code): void {
-    this.emit(`${reference.replace("local.get", "local.set").slice(0, -1)} ${value})`);
+    this.emit(`${reference.replace(".get", ".set").slice(0, -1)} ${value})`);
   }
 
   store(address: Integer, offset: number, value: Code): void {

@@ -1,7 +1,8 @@
 export * from "./arrays.ts";
 export * from "./body.ts";
 export { tanh } from "./elementary.ts";
-export { compileFormulas, emitProgram, type Formulas } from "./formulas.ts";
+export { compileFormulas, type Formulas } from "./formulas.ts";
+export { emitProgram } from "./program-code.ts";
 export * from "./geometry.ts";
 export { hasFusedMultiplyAdd } from "./fused.ts";
 export { Kernel, type Scratch } from "./kernel.ts";

@@ -24,6 +24,7 @@ export class Kernel {
   private readonly functions = new Map<string, Code>();
   private readonly tasks: string[] = [];
   private readonly imports = new Map<string, Code>();
+  private globals = 0;
   private readonly constants = new Map<string, number>();
 
   constructor(readonly threads: Threads) {
@@ -57,6 +58,16 @@ export class Kernel {
     return load(0, this.constants.get(key));
   }
 
+  /** A vector that all functions share, and that each thread has its own copy of. `Body.set` changes it. */
+  global(): Code {
+    return `(global.get ${this.globals++})`;
+  }
+
+  /** Defines a function without arguments or a name of its own, and returns the name that it is given. */
+  part(write: (body: Body) => void): string {
+    return this.define(`part${this.functions.size}`, 0, write);
+  }
+
   /** Defines a function of integers, unless one of that name exists, and returns the name. */
   define(name: string, arity: number, write: (body: Body, ...args: Code[]) => void): string {
     if (!this.functions.has(name)) {
@@ -77,7 +88,7 @@ export class Kernel {
     this.tasks.push(this.define(name, 3, write));
   }
 
-  /** The name under which a function of JavaScript's `Math` can be called. */
+  /** The name under which an operator's JavaScript function can be called. */
   importMath(name: string, arity: number): string {
     this.imports.set(
       name,
@@ -94,6 +105,7 @@ export class Kernel {
     const text = [
       `(import "kernel" "memory" (memory ${pages} ${pages} ${shared ? "shared" : ""}))`,
       ...this.imports.values(),
+      "(global (mut v128) (v128.const i64x2 0 0))".repeat(this.globals),
       ...this.functions.values(),
       ...this.tasks.map((name) => `(export "${name}" (func $${name}))`),
     ];

@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { operators, specialFunctions } from "@eprnet/expressions";
 import type { Precision } from "./simd.ts";
 
 /** How many threads a computation may use. Results never depend on it. */
@@ -28,7 +29,8 @@ const SPINS = 40_000;
 // A worker reads the job only after claiming an index of it, when the job cannot change.
 const workerSource = `
 const { module, memory, names, control, thread } = require("node:worker_threads").workerData;
-const { exports: tasks } = new WebAssembly.Instance(module, { kernel: { memory }, math: Math });
+const math = Object.assign(Object.create(Math), (${specialFunctions.toString()})());
+const { exports: tasks } = new WebAssembly.Instance(module, { kernel: { memory }, math });
 for (let seen = 0; ; ) {
   for (let spin = 0; spin < ${SPINS} && Atomics.load(control, ${ROUND}) === seen; spin++);
   Atomics.wait(control, ${ROUND}, seen);
@@ -59,8 +61,7 @@ export class Team {
     private readonly names: readonly string[],
     private readonly threads: Threads,
   ) {
-    const math = Math as unknown as WebAssembly.ModuleImports;
-    this.tasks = new WebAssembly.Instance(module, { kernel: { memory }, math }).exports;
+    this.tasks = new WebAssembly.Instance(module, { kernel: { memory }, math: operators }).exports;
   }
 
   doubles(address: number, length: number): Float64Array {

@@ -39,3 +39,17 @@ it.each([
 ])("compiles %s", (text) => {
   expectSameAsJavaScript(parseFormula(text));
 });
+
+it("compiles more operations than one function can have locals", () => {
+  const terms = Array.from({ length: 6000 }, (_, at) => `tanh(${at / 999}*x + y)`);
+  const formulas = [terms.join(" + "), terms.toReversed().slice(0, 4000).join(" - "), "x", "2"].map((text) =>
+    parseFormula(text),
+  );
+  const expected = formulas.map((formula) =>
+    expect.closeTo(
+      evaluate(formula, (name) => (name === "x" ? 0.3 : -1)),
+      8,
+    ),
+  );
+  expect([...compileFormulas(formulas, ["x", "y"])([9, 9, 0.3, -1]).subarray(4)]).toEqual(expected);
+});

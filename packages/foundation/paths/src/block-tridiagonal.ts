@@ -20,6 +20,15 @@ export class BlockTridiagonal {
     this.entries[this.offset(row) + column] += value;
   }
 
+  /** Adds vvᵀ, for a vector whose only `count` entries are `values` at the rising `places`. */
+  addOuterProduct(places: Int32Array, values: Float64Array, count: number): void {
+    const { entries } = this;
+    for (let a = 0; a < count; a++) {
+      const [offset, value] = [this.offset(places[a]), values[a]];
+      for (let b = 0; b <= a; b++) entries[offset + places[b]] += value * values[b];
+    }
+  }
+
   diagonal(row: number): number {
     return this.entries[this.offset(row) + row];
   }
@@ -28,10 +37,13 @@ export class BlockTridiagonal {
   solve(vector: Float64Array): Float64Array {
     const { entries, size } = this;
     const first = (row: number): number => Math.max(0, row - (row % size) - size);
+    const offsets = new Int32Array(this.blocks * size).map((_, row) => this.offset(row));
     for (let row = 0; row < this.blocks * size; row++) {
-      const [mine, start] = [this.offset(row), first(row)];
+      const mine = offsets[row];
+      let start = first(row);
+      while (start < row && entries[mine + start] === 0) start++;
       for (let column = start; column <= row; column++) {
-        const theirs = this.offset(column);
+        const theirs = offsets[column];
         let rest = entries[mine + column];
         for (let k = start; k < column; k++) rest -= entries[mine + k] * entries[theirs + k];
         entries[mine + column] = column < row ? rest / entries[theirs + column] : Math.sqrt(rest);
@@ -40,7 +52,7 @@ export class BlockTridiagonal {
       vector[row] /= entries[mine + row];
     }
     for (let row = this.blocks * size - 1; row >= 0; row--) {
-      const mine = this.offset(row);
+      const mine = offsets[row];
       vector[row] /= entries[mine + row];
       for (let k = first(row); k < row; k++) vector[k] -= entries[mine + k] * vector[row];
     }

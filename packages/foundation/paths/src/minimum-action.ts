@@ -5,8 +5,8 @@ import { segmentsOf } from "./action.ts";
 import { pathStep } from "./path-step.ts";
 
 const COARSEST = 32;
-/** The action has converged when twice the nodes change it by less than this share. */
-const AGREEMENT = 0.02;
+/** The action has converged when twice the nodes change it by less than this share, or for a rough path by this one. */
+const [AGREEMENT, ROUGH] = [0.02, 0.1];
 /** Steps stop when this many of them lower the action by less than this share. */
 const PATIENCE = 10;
 const SETTLED = 1e-4;
@@ -25,7 +25,7 @@ export interface Journey {
   readonly target: Float64Array;
   /** The most steps on the coarsest path. */
   readonly iterations: number;
-  /** Stops on coarse nodes, where the action is good to about a tenth. */
+  /** Stops once the action is good to about a tenth. */
   readonly rough?: boolean;
 }
 
@@ -106,14 +106,15 @@ export function minimumActionPath(
     close.map(({ points }) => relax(journey, points, 2 * COARSEST, iterations / 2)),
     actionOf,
   );
-  const finest = journey.rough ? 0 : field.space.size <= 12 ? 1024 : 256;
-  for (let count = 4 * COARSEST; count <= finest; count *= 2) {
+  const finest = field.space.size <= 12 ? 1024 : 256;
+  let change = Math.abs(path.action / leastBy(rough, actionOf).action - 1);
+  for (let count = 4 * COARSEST; count <= finest && !(journey.rough && change < ROUGH); count *= 2) {
     const starts = [path.points, ...(count <= 8 * COARSEST ? traced : [])];
     const finer = leastBy(
       starts.map((start) => relax(journey, start, count, iterations / 3)),
       actionOf,
     );
-    const change = Math.abs(finer.action / path.action - 1);
+    change = Math.abs(finer.action / path.action - 1);
     path = { ...finer, converged: finer.converged && change < AGREEMENT };
     if (path.converged && change < AGREEMENT / 4) break;
   }

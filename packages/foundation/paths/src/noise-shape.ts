@@ -1,5 +1,5 @@
 import type { Equations, Field, Metric, Space } from "@eprnet/dynamics";
-import { differentiate, mul, sum, symbol } from "@eprnet/expressions";
+import { differentiate, mul, sum, symbol, symbolsOf } from "@eprnet/expressions";
 import { compileFormulas } from "@eprnet/kernels";
 
 /** The diffusion matrix a = σσᵀ, as the action needs it. Points are in the coordinates of the space. */
@@ -30,6 +30,17 @@ export function noiseShapeOf(
         Math.min(walls[at % size][1] - 1e-6, Math.max(walls[at % size][0] + 1e-6, value)),
       ),
     );
+  const { singular } = coefficients;
+  const metric: NoiseShape["metric"] = (points) => coefficients.at(inside(points), 0).metric;
+  if (diffusion.flat().every((entry) => symbolsOf(entry).size === 0)) {
+    const known = new Map<number, Metric | undefined>();
+    return {
+      singular,
+      induced,
+      metric: (points) =>
+        known.get(points.length) ?? known.set(points.length, metric(points)).get(points.length),
+    };
+  }
   const momenta = variables.map((name) => `\0${name}`);
   const kicks = diffusion[0].map((_, source) =>
     sum(diffusion.map((row, axis) => mul(row[source], symbol(momenta[axis])))),
@@ -40,9 +51,9 @@ export function noiseShapeOf(
     [...variables, ...momenta],
   );
   return {
-    singular: coefficients.singular,
+    singular,
     induced,
-    metric: (points) => coefficients.at(inside(points), 0).metric,
+    metric,
     slope(points, thetas) {
       const states = inside(points);
       const joined = new Float64Array(2 * points.length).map((_, at) => {

@@ -41,7 +41,7 @@ export function pathStep(
   // Row i holds the derivatives of rᵢ by the segment's two nodes.
   const width = 2 * size;
   const rows = new Float64Array(size * width);
-  const used = new Int32Array(width);
+  const [used, slopes] = [new Int32Array(width), new Float64Array(width)];
   const usualTime = quantile(times, 0.5);
   times.forEach((time, segment) => {
     const [first, weight] = [segment * size, 1 / (2 * Math.sqrt(time))];
@@ -58,18 +58,18 @@ export function pathStep(
           rows[row + j] = k < i ? rows[row + j] - entry * rows[k * width + j] : rows[row + j] / entry;
       }
       let count = 0;
-      for (let j = 0; j < width; j++) if (rows[row + j] !== 0) used[count++] = j;
+      for (let j = 0; j < width; j++) {
+        if (rows[row + j] === 0) continue;
+        used[count] = first + j;
+        slopes[count++] = rows[row + j];
+      }
       const inertia =
         (damping / (4 * Math.min(time, usualTime))) * (scale[i] / (metric?.factor[at * size + i] ?? 1)) ** 2;
       matrix.add(at, at, inertia);
       matrix.add(at + size, at + size, inertia);
       const residual = weight * (steps[at] - time * drifts[at]);
-      for (let a = 0; a < count; a++) {
-        const slope = rows[row + used[a]];
-        downhill[first + used[a]] -= slope * residual;
-        for (let b = 0; b <= a; b++)
-          matrix.add(first + used[a], first + used[b], slope * rows[row + used[b]]);
-      }
+      for (let a = 0; a < count; a++) downhill[used[a]] -= slopes[a] * residual;
+      matrix.addOuterProduct(used, slopes, count);
     }
   });
   // Where the noise depends on the state, moving to stronger noise also lowers the action.

@@ -36,7 +36,15 @@ export class StepFailed extends Data.TaggedError("StepFailed")<{ readonly messag
 
 export type StageError = BadInput | StepFailed;
 
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+const NO_ADDRESS_SPACE = /^WebAssembly\.\w+\(\): (could not allocate memory|Out of memory)/;
+
+/** Node reserves 10 GB of addresses for each WebAssembly module, and its complaint does not say so. */
+export function messageOf(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  return NO_ADDRESS_SPACE.test(message)
+    ? "There is no memory left for a WebAssembly kernel. Under a limit on virtual memory (ulimit -v), set NODE_OPTIONS=--disable-wasm-trap-handler, which needs Node 20.15 or later."
+    : message;
+}
 
 /** Whatever was thrown, as one of the two errors that the engine reports. */
 export function asStageError(error: unknown): StageError {

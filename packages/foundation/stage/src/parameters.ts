@@ -9,9 +9,17 @@ export const Range = Schema.Tuple([Schema.Finite, Schema.Finite]).check(
   Schema.makeFilter(([low, high]) => low < high || "Expected [low, high] with low below high"),
 );
 
+/** A plugin in JavaScript may name a schema that eprnet does not export. */
+function known<S extends Schema.Top>(schema: S, description: string): S {
+  if (Schema.isSchema(schema)) return schema;
+  throw new TypeError(
+    `The parameter described as "${description}" has no schema. eprnet's Schema has Finite for a number, and Int, Positive, NonNegative, Count, String, Boolean, Literals, Array, Tuple, Record, Struct and Union`,
+  );
+}
+
 /** A parameter that must be given. */
 export function required<S extends Schema.Top>(schema: S, description: string): S["Rebuild"] {
-  return schema.annotate({ description });
+  return known(schema, description).annotate({ description });
 }
 
 /** A parameter that may be left out; its description says what happens then. */
@@ -19,7 +27,7 @@ export function optional<S extends Schema.Top>(
   schema: S,
   description: string,
 ): Schema.optionalKey<S["Rebuild"]> {
-  return Schema.optionalKey(schema.annotate({ description }));
+  return Schema.optionalKey(known(schema, description).annotate({ description }));
 }
 
 /** A parameter with a default. */
@@ -29,7 +37,7 @@ export function defaulted<S extends Schema.Top>(
   description: string,
 ): Schema.withDecodingDefaultKey<S["Rebuild"]> {
   return Schema.withDecodingDefaultKey<S["Rebuild"]>(Effect.succeed(value))(
-    schema.annotate({ description, default: value }),
+    known(schema, description).annotate({ description, default: value }),
   );
 }
 

@@ -12,6 +12,8 @@ import {
 } from "yaml";
 import { BadInput, badInput, messageOf, type Path, type Problem } from "./errors.ts";
 
+const MOST_ALIASES = 10_000;
+
 /** A parsed YAML file that can say where each of its values stands. */
 export class YamlSource {
   readonly value: unknown;
@@ -28,6 +30,8 @@ export class YamlSource {
       prettyErrors: false,
       merge: true,
       stringKeys: true,
+      // The library's own check takes time quadratic in the keys of a map.
+      uniqueKeys: false,
       logLevel: "silent",
     });
     const [fault] = [...this.document.errors, ...this.document.warnings];
@@ -39,6 +43,18 @@ export class YamlSource {
       });
     }
     visit(this.document, {
+      Map: (_key, map) => {
+        const seen = new Set<unknown>();
+        for (const { key } of map.items) {
+          if (!isScalar(key)) continue;
+          if (seen.has(key.value))
+            throw badInput(
+              `This is not valid YAML: Map keys must be unique, and "${String(key.value)}" is repeated.`,
+              this.at(key.range?.[0] ?? 0),
+            );
+          seen.add(key.value);
+        }
+      },
       Alias: (_key, alias, ancestors) => {
         if (ancestors.some((node) => isNode(node) && !isAlias(node) && node.anchor === alias.source))
           throw badInput(
@@ -48,10 +64,19 @@ export class YamlSource {
       },
     });
     try {
-      this.value = this.document.toJS({ maxAliasCount: 10_000 });
+      this.value = this.document.toJS({ maxAliasCount: MOST_ALIASES });
     } catch (error) {
       throw badInput(`This is not valid YAML: ${messageOf(error)}.`, { file, line: 1 });
     }
+  }
+
+  /** The keys of one of the top maps, in the order of the file. */
+  keysOf(name: string): string[] {
+    const top = this.document.toJS({ mapAsMap: true, maxAliasCount: MOST_ALIASES }) as Map<
+      string,
+      Map<string, unknown>
+    >;
+    return [...(top.get(name)?.keys() ?? [])];
   }
 
   private at(offset: number): Omit<Problem, "message"> {

@@ -1,7 +1,9 @@
-import { type Row, splitRows } from "./rows.ts";
+import { eachRow, type Row } from "./rows.ts";
 import { UnreadableFile } from "./table.ts";
+import { textPieces } from "./text.ts";
 
 const NUMBER = /^[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+−]?\d+)?$/;
+const PLAIN = /^-?\d+(\.\d+)?(e[-+]?\d+)?$/;
 /** 1,234 is a thousand to some writers and about one to others. */
 const AMBIGUOUS = /^[-+−]?[1-9]\d{0,2},\d{3}$/;
 const GROUPED = /^[-+−]?\d{1,3}([.,'’\s]\d{3})+([.,]\d+)?$/;
@@ -62,14 +64,19 @@ class Numbers {
   private settled = false;
 
   read(cell: string, column: string, line: number): number {
-    const value = isNumber(cell) ? Number(cell.replace(",", ".").replaceAll("−", "-")) : NaN;
+    const isPlain = PLAIN.test(cell);
+    const value = isPlain
+      ? Number(cell)
+      : isNumber(cell)
+        ? Number(cell.replace(",", ".").replaceAll("−", "-"))
+        : NaN;
     if (!Number.isFinite(value)) {
       const found = cell === "" ? "an empty cell" : `"${cell.slice(0, 60)}"`;
       const hint = GROUPED.test(cell) ? " Write numbers without thousands separators." : "";
       throw new UnreadableFile(`Column "${column}" has ${found} where a number should be.${hint}`, line);
     }
-    if (cell.includes(".")) this.point ??= { cell, line };
-    else if (cell.includes(",")) {
+    if (!this.point && cell.includes(".")) this.point = { cell, line };
+    else if (!isPlain && cell.includes(",")) {
       this.comma ??= { cell, line };
       this.settled ||= !AMBIGUOUS.test(cell);
     }
@@ -90,40 +97,69 @@ class Numbers {
 }
 
 /** A spreadsheet's last row may sum the others, and would pass for a point. */
-function refuseSummary(rows: readonly Row[]): void {
-  const label = rows.at(-1)?.cells.find((cell) => SUMMARY.test(cell));
-  if (label && rows.length > 1 && !rows.at(-2)!.cells.includes(label))
+function refuseSummary(before: readonly string[], last: readonly string[], line: number): void {
+  const label = last.find((cell) => SUMMARY.test(cell));
+  if (label && before.length > 0 && !before.includes(label))
     throw new UnreadableFile(
       `This row is marked "${label}", so it seems to be no point. Delete or rename it.`,
-      rows.at(-1)!.line,
+      line,
     );
 }
 
 export interface Cells {
   readonly names: readonly string[];
-  readonly count: number;
   /** Rows of the columns at these positions. */
   numbers(columns: readonly number[]): Float64Array;
-  text(row: number, column: number): string;
+  eachText(column: number, visit: (text: string) => void): void;
 }
 
-export function csvCells(text: string, expected: readonly string[]): Cells {
-  const delimiter = delimiterOf(text);
-  // NumPy writes the header as a comment.
-  const all = splitRows(
-    text.replace(/^# +/gm, (mark, offset: number) => (offset < 1 << 12 ? "" : mark)),
+const COMMENT = /^#( .*)?$/gm;
+
+/** The first rows, among which is the header. NumPy writes that as a comment, so comments without quotes count here. */
+function firstRows(bytes: Uint8Array, delimiter: string): Row[] {
+  const rows: Row[] = [];
+  function* uncommented(): Generator<string> {
+    for (const piece of textPieces(bytes)) {
+      yield piece.replace(COMMENT, (line) =>
+        /^[^"]*$|^# +("[^"]*".?)+$/.test(line) ? line.slice(1).replace(/^ +/, "") : "",
+      );
+    }
+  }
+  eachRow(
+    uncommented(),
     delimiter,
+    (cells, line) => void (rows.length < SAMPLE_LINES && rows.push({ cells, line })),
+    () => rows.length >= SAMPLE_LINES,
   );
-  if (all.length === 0) throw new UnreadableFile("The file is empty; it needs a header of column names.");
-  const at = headerOf(all, expected);
-  const [names, rows] = [all[at].cells, all.slice(at + 1)];
+  return rows;
+}
+
+/** Reads the bytes piece by piece each time, and keeps only the numbers. */
+export function csvCells(bytes: Uint8Array, expected: readonly string[]): Cells {
+  const [start] = textPieces(bytes);
+  const delimiter = delimiterOf(start);
+  const first = firstRows(bytes, delimiter);
+  if (first.length === 0) throw new UnreadableFile("The file is empty; it needs a header of column names.");
+  const { cells: names, line: headerLine } = first[headerOf(first, expected)];
+
+  function* withoutComments(): Generator<string> {
+    for (const piece of textPieces(bytes)) yield piece.includes("#") ? piece.replace(COMMENT, "") : piece;
+  }
+  const eachDataRow = (visit: Parameters<typeof eachRow>[2]): void =>
+    eachRow(withoutComments(), delimiter, (cells, line) => void (line > headerLine && visit(cells, line)));
+
   return {
     names,
-    count: rows.length,
-    text: (row, column) => rows[row].cells[column] ?? "",
+    eachText: (column, visit) => eachDataRow((cells) => visit(cells[column] ?? "")),
     numbers(columns) {
-      const [values, numbers] = [new Float64Array(rows.length * columns.length), new Numbers()];
-      rows.forEach(({ cells, line }, row) => {
+      // A number and its delimiter take two bytes or more. Pages that are never written take no memory.
+      const [values, numbers] = [
+        new Float64Array(Math.ceil(bytes.length / 2) * (1 + columns.length - new Set(columns).size)),
+        new Numbers(),
+      ];
+      let [count, lastLine] = [0, 0];
+      let [before, last]: Array<readonly string[]> = [[], []];
+      eachDataRow((cells, line) => {
         // Between spaces, a missing cell would shift the rest.
         if (cells.length > names.length || (delimiter === " " && cells.length < names.length)) {
           const hint =
@@ -135,13 +171,16 @@ export function csvCells(text: string, expected: readonly string[]): Cells {
             line,
           );
         }
-        columns.forEach((column, index) => {
-          values[row * columns.length + index] = numbers.read(cells[column] ?? "", names[column], line);
-        });
+        for (const column of columns)
+          values[count++] = numbers.read(cells[column] ?? "", names[column], line);
+        before = last;
+        last = cells;
+        lastLine = line;
       });
       numbers.check();
-      refuseSummary(rows);
-      return values;
+      refuseSummary(before, last, lastLine);
+      // A small result is copied, so that it owns its buffer.
+      return count < 1 << 20 ? values.slice(0, count) : values.subarray(0, count);
     },
   };
 }

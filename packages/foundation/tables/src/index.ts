@@ -1,5 +1,5 @@
 export type { Table } from "apache-arrow";
-export { writeCsv } from "./csv.ts";
+export { csvPieces, writeCsv } from "./csv.ts";
 export { readParquet, writeParquet } from "./parquet.ts";
 export { type PointFile, readPointFile } from "./point-file.ts";
 export { type Row, splitRows } from "./rows.ts";

@@ -1,35 +1,55 @@
-import { DataType } from "apache-arrow";
+import { DataType, type Vector } from "apache-arrow";
 import { type Cells, csvCells } from "./csv-points.ts";
-import { isParquet, readParquet } from "./parquet.ts";
-import { columnNames, UnreadableFile } from "./table.ts";
-import { decodeText } from "./text.ts";
+import { isParquet, parquetFields, readParquet } from "./parquet.ts";
+import { UnreadableFile } from "./table.ts";
 
 /** A user's table of points. Only the columns asked for need hold numbers. */
 export interface PointFile {
   readonly names: readonly string[];
   /** Rows of the named columns. An empty or non-numeric cell is an error. */
   points(names: readonly string[]): Float64Array;
-  /** The cells of one column as text. */
-  labels(name: string): string[];
+  /** Visits the cells of one column as text. */
+  eachLabel(name: string, visit: (label: string) => void): void;
 }
 
 const MOST_BYTES = 256 * 2 ** 20;
 
 function parquetCells(bytes: Uint8Array): Cells {
-  const table = readParquet(bytes);
-  const names = columnNames(table).map((name) => name.trim().normalize("NFC"));
-  const vectors = names.map((_, column) => table.getChildAt(column)!);
+  const fields = parquetFields(bytes);
+  const names = fields.map(({ name }) => name.trim().normalize("NFC"));
+  const vectorsAt = (columns: readonly number[]): Vector[] => {
+    const table = readParquet(
+      bytes,
+      columns.map((column) => fields[column].name),
+    );
+    return columns.map((column) => table.getChild(fields[column].name)!);
+  };
   return {
     names,
-    count: table.numRows,
-    text: (row, column) => String(vectors[column].get(row) ?? ""),
+    eachText(column, visit) {
+      for (const cell of vectorsAt([column])[0]) visit(String(cell ?? ""));
+    },
     numbers(columns) {
-      const values = new Float64Array(table.numRows * columns.length);
-      columns.forEach((column, index) => {
-        const { type } = vectors[column];
+      const vectors = vectorsAt(columns);
+      const values = new Float64Array(vectors[0].length * columns.length);
+      vectors.forEach((vector, index) => {
+        const name = names[columns[index]];
+        const type: DataType = DataType.isDictionary(vector.type) ? vector.type.dictionary : vector.type;
+        if (
+          [
+            DataType.isDate,
+            DataType.isTime,
+            DataType.isTimestamp,
+            DataType.isDuration,
+            DataType.isInterval,
+          ].some((is) => is(type))
+        )
+          throw new UnreadableFile(
+            `Column "${name}" holds dates or times, not numbers. Convert them to numbers in the model's units.`,
+          );
         const scale = DataType.isDecimal(type) ? type.scale : undefined;
         let row = 0;
-        for (const cell of vectors[column] as Iterable<unknown>) {
+        for (const cell of vector as Iterable<unknown>) {
           const value =
             typeof cell === "number" || typeof cell === "bigint"
               ? Number(cell)
@@ -41,7 +61,7 @@ function parquetCells(bytes: Uint8Array): Cells {
               cell === null
                 ? "is empty"
                 : `holds ${typeof cell === "string" ? "text, " : ""}no finite number`;
-            throw new UnreadableFile(`Row ${row + 1} of column "${names[column]}" ${found}.`);
+            throw new UnreadableFile(`Row ${row + 1} of column "${name}" ${found}.`);
           }
           values[row++ * columns.length + index] = value;
         }
@@ -64,7 +84,7 @@ export function readPointFile(bytes: Uint8Array, expected: readonly string[] = [
     throw new UnreadableFile(`The file is larger than the limit of ${MOST_BYTES / 2 ** 20} MB.`);
   if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
     throw new UnreadableFile("This is a workbook or a zip archive. Save the table as CSV.");
-  const cells = isParquet(bytes) ? parquetCells(bytes) : csvCells(decodeText(bytes), expected);
+  const cells = isParquet(bytes) ? parquetCells(bytes) : csvCells(bytes, expected);
   const names = cells.names.map((name) => respelt(name, cells.names, expected));
   function columnOf(name: string): number {
     if (!names.includes(name)) throw new UnreadableFile(`There is no column "${name}".`);
@@ -75,9 +95,6 @@ export function readPointFile(bytes: Uint8Array, expected: readonly string[] = [
   return {
     names,
     points: (wanted) => cells.numbers(wanted.map(columnOf)),
-    labels(name) {
-      const column = columnOf(name);
-      return Array.from({ length: cells.count }, (_, row) => cells.text(row, column));
-    },
+    eachLabel: (name, visit) => cells.eachText(columnOf(name), visit),
   };
 }

@@ -1,5 +1,6 @@
 import Papa from "papaparse";
 import { UnreadableFile } from "./table.ts";
+import { countLines } from "./text.ts";
 
 export interface Row {
   /** Trimmed, and without the empty ones at the end. */
@@ -7,37 +8,68 @@ export interface Row {
   readonly line: number;
 }
 
-function tidy(cells: readonly string[]): string[] {
-  // A space before a quote hides it from the parser.
-  const trimmed = cells.map((cell) => cell.trim().replace(/^"(.*)"$/, (_, inside: string) => inside.trim()));
-  while (trimmed.at(-1) === "") trimmed.pop();
-  return trimmed;
+/** A quoted cell may hold line ends, but one that runs on for this long was never meant to open. */
+const LONGEST_CELL = 1 << 22;
+
+function tidy(cells: string[]): string[] {
+  for (let at = 0; at < cells.length; at++) {
+    const cell = cells[at].trim();
+    // A space before a quote hides it from the parser.
+    cells[at] = cell.length > 1 && cell[0] === '"' && cell.endsWith('"') ? cell.slice(1, -1).trim() : cell;
+  }
+  while (cells[cells.length - 1] === "") cells.pop();
+  return cells;
 }
 
-/** The rows of delimited text that are not blank. A space as the delimiter stands for any run of spaces and tabs. */
+/** Visits the rows of delimited text that are not blank. A space as the delimiter stands for any run of spaces and tabs. */
+export function eachRow(
+  pieces: Iterable<string>,
+  delimiter: string,
+  visit: (cells: readonly string[], line: number) => void,
+  isEnough = (): boolean => false,
+): void {
+  let [line, open] = [1, ""];
+  const unclosed = (): UnreadableFile => new UnreadableFile("A quote opens here and is not closed.", line);
+  for (const piece of pieces) {
+    if (isEnough()) return;
+    const text = open + (delimiter === " " ? piece.replace(/[^\S\n]+/g, " ").replace(/^ | $/gm, "") : piece);
+    let start = 0;
+    open = "";
+    // Most tables of numbers have no quote, and are split far faster without the parser.
+    if (!text.includes('"')) {
+      const lines = text.split("\n");
+      lines.forEach((row, at) => {
+        const cells = tidy(row.split(delimiter));
+        if (cells.length > 0) visit(cells, line + at);
+      });
+      line += lines.length - 1;
+      continue;
+    }
+    Papa.parse<string[]>(text, {
+      delimiter,
+      newline: "\n",
+      step({ data, errors, meta }) {
+        if (errors.some(({ code }) => code !== "MissingQuotes"))
+          throw new UnreadableFile(
+            'A cell goes on after its closing quote. Put the whole cell in quotes, and write a quote within it as "".',
+            line,
+          );
+        if (errors.length > 0) return void (open = text.slice(start));
+        // What follows a piece's last line end is no line.
+        if (start === text.length) return;
+        const lines = 1 + countLines(data.join(""));
+        if (tidy(data).length > 0) visit(data, line);
+        line += lines;
+        start = meta.cursor;
+      },
+    });
+    if (open.length > LONGEST_CELL) throw unclosed();
+  }
+  if (open !== "") throw unclosed();
+}
+
 export function splitRows(text: string, delimiter: string): Row[] {
   const rows: Row[] = [];
-  let line = 1;
-  const content =
-    delimiter === " "
-      ? text
-          .split("\n")
-          .map((row) => row.trim().replace(/\s+/g, " "))
-          .join("\n")
-      : text;
-  Papa.parse<string[]>(content, {
-    delimiter,
-    newline: "\n",
-    step({ data, errors }) {
-      if (errors.some(({ code }) => code === "MissingQuotes"))
-        throw new UnreadableFile("A quote opens here and is not closed.", line);
-      const cells = tidy(data);
-      if (cells.length > 0) rows.push({ cells, line });
-      line += data.reduce(
-        (count, cell) => count + (cell.includes("\n") ? cell.split("\n").length - 1 : 0),
-        1,
-      );
-    },
-  });
+  eachRow([text], delimiter, (cells, line) => rows.push({ cells, line }));
   return rows;
 }

@@ -13,24 +13,32 @@ export class UnreadableFile extends Error {
   }
 }
 
-function vectorOf(column: Column): Vector {
-  // Copied, since Arrow writes two neighbouring columns that share memory as one.
-  if (column instanceof Float64Array) return makeVector(column.slice());
-  return column instanceof Int32Array ? makeVector(column.slice()) : vectorFromArray(column, new Utf8());
+function vectorOf(column: Column, before: Column | undefined): Vector {
+  if (!(column instanceof Float64Array || column instanceof Int32Array))
+    return vectorFromArray(column, new Utf8());
+  // Arrow writes two neighbouring columns that share memory as one.
+  const isOwn = column !== before && column.byteLength === column.buffer.byteLength;
+  return makeVector((isOwn ? column : column.slice()) as Float64Array);
 }
 
-/** An Arrow table. A name that is taken gets underscores, so users' names, put first, never clash with ours. */
-export function tableOf(columns: readonly NamedColumn[]): Table {
+/** A name that is taken gets underscores, so those that are put first stay as they are. */
+export function distinctNames(columns: readonly NamedColumn[]): string[] {
   const names = new Set<string>();
   for (let [name] of columns) {
     while (names.has(name)) name += "_";
     names.add(name);
   }
+  return [...names];
+}
+
+export function tableOf(columns: readonly NamedColumn[]): Table {
   // An object would put names that look like integers first, so the columns are named afterwards.
   const table = new Table(
-    Object.fromEntries(columns.map(([, column], index) => [`c${index}`, vectorOf(column)])),
+    Object.fromEntries(
+      columns.map(([, column], index) => [`c${index}`, vectorOf(column, columns[index - 1]?.[1])]),
+    ),
   );
-  const ordered = [...names];
+  const ordered = distinctNames(columns);
   for (const schema of new Set([table.schema, ...table.batches.map((batch) => batch.schema)])) {
     schema.fields.forEach((field, index) => Object.assign(field, { name: ordered[index] }));
   }

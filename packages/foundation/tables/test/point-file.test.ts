@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import {
+  DateDay,
   Dictionary,
   Float32,
   Int16,
@@ -7,12 +8,21 @@ import {
   Int64,
   Table,
   tableToIPC,
+  TimestampMillisecond,
   Utf8,
   vectorFromArray,
 } from "apache-arrow";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { readPointFile, UnreadableFile } from "../src/index.ts";
+import {
+  numbersAt,
+  readParquet,
+  readPointFile,
+  tableOf,
+  UnreadableFile,
+  writeCsv,
+  writeParquet,
+} from "../src/index.ts";
 
 const points = (content) => [...readPointFile(Buffer.from(content)).points(["x", "β"])];
 
@@ -79,7 +89,9 @@ it.each(["SNAPPY", "ZSTD", "GZIP"])(
         compression,
       ),
     );
-    expect([[...file.points(["n", "x"])], file.labels("run")]).toEqual([
+    const labels = [];
+    file.eachLabel("run", (label) => labels.push(label));
+    expect([[...file.points(["n", "x"])], labels]).toEqual([
       [-2, 1.5, 7, 3],
       ["a", "b"],
     ]);
@@ -104,4 +116,65 @@ it.each([
     }),
     { seed: 6, numRuns: 300 },
   );
+});
+
+it("skips comments, and refuses a cell that goes on after its quote", () => {
+  expect(points('# made by "a tool\n# x β\n0.5 1.5\n# 9 9\n#\n2.5 1\n')).toEqual([0.5, 1.5, 2.5, 1]);
+  expect(points("well,x,β\n#1,1,2\n#2,3,4 \n")).toEqual([1, 2, 3, 4]);
+  expect(points("x,β,note\n1,2,\uFFFD")).toEqual([1, 2]);
+  expect(() => points('x,β,note\n1,2,ok\n1,2,"wt" cell\n3,4,"mutant"\n')).toThrow(
+    expect.objectContaining({ line: 3 }),
+  );
+});
+
+it.each(["\n", "\r\n", "\r"])("reads a long file in pieces, with the line end %j", (end) => {
+  const text = `x,β,note${end}${`1,2,"é${end}${"é".repeat(40)}"${end}`.repeat(30_000)}`;
+  expect(points(text).reduce((sum, value) => sum + value)).toBe(90_000);
+  for (const last of [Buffer.from("1,b"), Buffer.of(0xb5, 0x41)])
+    expect(() => points(Buffer.concat([Buffer.from(text), last]))).toThrow(
+      expect.objectContaining({ line: 60_002 }),
+    );
+});
+
+it("refuses dates as numbers, and decodes only the columns that it needs", () => {
+  const unused = Array.from({ length: 3000 }, (_, at) => [`c${at}`, vectorFromArray([1], new Float32())]);
+  const file = readPointFile(
+    parquetOf(
+      {
+        ...Object.fromEntries(unused),
+        day: vectorFromArray([new Date(0)], new DateDay()),
+        moment: vectorFromArray([5], new TimestampMillisecond()),
+      },
+      "SNAPPY",
+    ),
+  );
+  expect([...file.points(["c7"])]).toEqual([1]);
+  for (const name of ["day", "moment"]) expect(() => file.points([name])).toThrow("dates or times");
+});
+
+it("reads back a table that is large enough to be written in groups", () => {
+  const column = new Float64Array(9e6).map((_, row) => row / 3);
+  const table = readParquet(
+    writeParquet(
+      tableOf([
+        ["x", column],
+        ["n", Int32Array.from(column)],
+      ]),
+      "{}",
+    ),
+  );
+  expect([table.numRows, numbersAt(table, 0).at(-1), numbersAt(table, 1).at(-1)]).toEqual([
+    9e6,
+    column.at(-1),
+    2_999_999,
+  ]);
+});
+
+it("gives the columns of a CSV file distinct names", () => {
+  expect(
+    writeCsv([
+      ["time", ["a"]],
+      ["time", ["b"]],
+    ]),
+  ).toBe("time,time_\na,b\n");
 });

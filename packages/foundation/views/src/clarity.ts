@@ -8,11 +8,15 @@ import {
   distance,
   gridPoints,
   mean,
+  quantile,
   rowsOf,
+  takeColumns,
 } from "@eprnet/kernels";
 
 /** Two attractors are apart when each is this far from the middle, and a cycle is open with a hole of this radius. */
 const [APART, OPEN] = [2, 4];
+/** A ring that is thinner than this share of its span is too thin to draw. */
+const THINNEST = 0.003;
 const HOLE_GRID = 16;
 
 export type Outline = Pick<LimitSet, "kind" | "points">;
@@ -49,13 +53,24 @@ function holeIn(curve: Float64Array): number {
   );
 }
 
+/** The usual offset from a curve as a share of its span, along the axis where that is least. */
+function thicknessOf(curve: Float64Array, offsets: Float64Array): number {
+  const { low, high } = boundsOf(curve, 2);
+  return Math.min(
+    ...[0, 1].map(
+      (axis) => quantile(takeColumns(offsets, 2, [axis]).map(Math.abs), 0.5) / (high[axis] - low[axis]),
+    ),
+  );
+}
+
 /** From 0 to 1, which says that every two attractors are apart and every cycle is open. NaN if there is neither to show. */
 export function clarityOf(
   project: (states: Float64Array) => Float64Array,
   outlines: readonly Outline[],
   { states, homes }: Fluctuations,
 ): number {
-  const [xx, xy, , yy] = covarianceAbout(along(project(states), -1, project(homes)), [0, 0]);
+  const offsets = along(project(states), -1, project(homes));
+  const [xx, xy, , yy] = covarianceAbout(offsets, [0, 0]);
   const across = Math.sqrt(Math.max(yy - xy ** 2 / xx, 1e-6 * yy));
   const shadows = outlines.map(({ points }) =>
     project(points).map((value, at, all) =>
@@ -65,8 +80,11 @@ export function clarityOf(
   const gaps = shadows.flatMap((shadow, at) =>
     shadows.slice(0, at).map((other) => distance(...closestPair(shadow, other, 2)) / (2 * APART)),
   );
-  const holes = shadows
-    .filter((_, at) => outlines[at].kind === "cycle")
-    .map((shadow) => holeIn(shadow) / OPEN);
+  const holes = outlines.flatMap(({ kind, points }, at) =>
+    kind === "cycle"
+      ? Math.min(1, holeIn(shadows[at]) / OPEN) *
+        Math.min(1, thicknessOf(project(points), offsets) / THINNEST)
+      : [],
+  );
   return mean([...gaps, ...holes].map((score) => Math.min(1, score) || 0));
 }

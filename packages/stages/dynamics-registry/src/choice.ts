@@ -6,13 +6,14 @@ const Values = Schema.Record(Schema.String, Schema.Finite);
 export const Choice = Schema.Struct({
   model: required(
     Schema.String,
-    "A built-in name, or the path of a YAML, SBML, XPPAUT or network file, relative to the workflow file.",
+    "A built-in name, or the path of a model file in any format that is read, relative to the workflow file.",
   ),
+  entry: optional(Schema.String, "The model to take from an archive or an Antimony file that holds several."),
   noise: optional(Positive, "The noise strength D; the model's own when absent, or chosen from its scales."),
   parameters: defaulted(Values, {}, "New values for the model's parameters."),
   freeze: optional(Values, "Variables to hold fixed, with their values."),
   initial: optional(Values, "New starting values, which also set any conserved totals."),
-  ignoreEvents: optional(Schema.Boolean, "Drop the events of an SBML or XPPAUT file."),
+  ignoreEvents: optional(Schema.Boolean, "Drop the events of an imported file."),
   atTime: optional(
     NonNegative,
     "Hold the inputs as they are at this time; when absent, as they are after their last change.",

@@ -23,7 +23,7 @@ export const builtInNames = (): string[] => [...builtIn.keys()];
 
 /** Reads a model and applies the user's changes to it, which is quick. Throws BadParameter or BadInput. */
 export function readDraft(choice: ModelChoice, directory = "."): Draft {
-  const { model: name, noise, volume, ignoreEvents, racipe, racipeModel } = choice;
+  const { model: name, noise, volume, ignoreEvents, racipe, racipeModel, entry } = choice;
   const kinetics = choice.kinetics ?? (racipe === undefined ? undefined : "multiplied");
   const beside = (path: string): string => (isAbsolute(path) ? path : join(directory, path));
   if (racipe === undefined ? racipeModel !== undefined : kinetics === "additive")
@@ -62,7 +62,9 @@ export function readDraft(choice: ModelChoice, directory = "."): Draft {
       message: `"${name}" is not a built-in model, and there is no file ${file}.${hint}`,
     });
   }
-  return readLimited(file, (bytes) => change(readSource(file, bytes, { ignoreEvents, kinetics })));
+  return readLimited(file, (bytes) =>
+    change(readSource(file, bytes, { ignoreEvents, kinetics, entry, parameters: choice.parameters })),
+  );
 }
 
 export interface Imported {

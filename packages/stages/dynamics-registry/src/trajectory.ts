@@ -101,9 +101,10 @@ function withStart(draft: Draft): Draft {
     ...variable,
     initial: variable.initial ?? (variable.range ? (variable.range[0] + variable.range[1]) / 2 : 0),
   }));
+  const where = draft.variables.every(({ range }) => range) ? "in the middle of their ranges" : "at 0";
   return noted(
     { ...draft, variables },
-    `With no starting value, these start in the middle of their ranges: ${listed(unset)}. --initial gives one.`,
+    `With no starting value, these start ${where}: ${listed(unset)}. --initial gives one.`,
   );
 }
 

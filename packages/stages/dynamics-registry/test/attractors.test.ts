@@ -36,7 +36,10 @@ it("counts Rössler's attractor once, and no start that escapes from it", () => 
   expect([...sets[0].low, ...sets[0].high]).toEqual(
     [-9.1, -10.8, 0, 11.4, 7.8, 22.6].map((end) => expect.closeTo(end, 0)),
   );
-  expect(Math.max(...ranges.flat().map(Math.abs))).toBeLessThan(10 * 22.6);
+  // The third is on a logarithmic scale, where its margin is a factor.
+  expect(ranges.flat().map(Math.abs)).toEqual(
+    [30, 30, 30, 30, 1, 1000].map((most) => expect.toSatisfy((end) => end < most)),
+  );
   expect(notes).toMatch(/\d+ ran away/);
 });
 

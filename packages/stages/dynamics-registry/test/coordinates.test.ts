@@ -41,6 +41,16 @@ describe("logarithms", () => {
     expect(moment(1)).toBeCloseTo(3, 1);
     expect(moment(2) / (9 / (1 - 0.1))).toBeCloseTo(1, 1);
   });
+
+  it.each(["scale: log", "walls: lower"])(
+    "have the mean 3/(1 - D) in Stratonovich's sense, with %s",
+    (key) => {
+      const text = `variables: { x: { range: [0.1, 30], ${key}, drift: 3 - x } }\nnoise: 0.1\ndiffusion: [[x]]\ncalculus: stratonovich`;
+      const times = Float64Array.from({ length: 20_000 }, (_, row) => row);
+      const values = trajectory({ choice: { model: saved("gamma.yaml", text) }, times }).columns[0][1];
+      expect(values.reduce((sum, x) => sum + x, 0) / values.length).toBeCloseTo(3 / 0.9, 1);
+    },
+  );
 });
 
 describe("angles", () => {

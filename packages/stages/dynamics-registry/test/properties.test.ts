@@ -14,6 +14,8 @@ const EXAMPLES = [
   "fitzhugh-nagumo.ode",
   "toggle-triad.topo",
   "toggle-triad.csv",
+  "gene-switch.ant",
+  "brusselator.txt",
 ];
 const PIECES = [
   "",
@@ -40,10 +42,28 @@ const mutationsOf = (text: string) =>
       ),
     );
 
-it.each(EXAMPLES)("gives a model or a located error for mutations of %s", (name) => {
+const ARRAYS = `par n=3,k=0.5
+table w % 5 -2 2 k*exp(-t^2)
+special z=conv(periodic,4,2,w,x0)
+x[0..3]'=z([j])-x[j]+erf(w(x[j]))-sum(0,n)of(shift(x0,i'))
+done`;
+const EVENTS = `unit mM = 1e-3 mole/litre
+J: 2 A + $B -> C; k*A^2 - C % 3
+A = 2 mM; B := piecewise(1, time < 2, 0.5); k = 1; k' = -k; C is "the product"
+E: at 1 after A < 1 && C > 0, priority = 2, t0 = false: A = 2, k = log(3)`;
+
+it.each([
+  ...EXAMPLES.map((name) => [name, readFileSync(example(name), "utf8")]),
+  ["arrays.ode", ARRAYS],
+  ["events.ant", EVENTS],
+  [
+    "functions.eq",
+    "h(u, n) = u^n/(1 + u^n)\nx' = h(y, 2) -\n  k*x + sin(t)\ndy/dt = h(h(x, 1), 3) - y; k = 2",
+  ],
+])("gives a model or a located error for mutations of %s", (name, original) => {
   const outcomes = new Set<string>();
   fc.assert(
-    fc.property(mutationsOf(readFileSync(example(name), "utf8")), (text) => {
+    fc.property(mutationsOf(original), (text) => {
       const model = saved(name, text);
       try {
         draftEquations(readDraft({ model }));
@@ -73,10 +93,24 @@ it.each([...builtInNames(), ...EXAMPLES.map(example)])(
 it("prints any names, numbers and notes as YAML that reads back the same", () => {
   const name = fc
     .oneof(
-      fc.constantFrom("true", "null", "~", "1e3", "a: b", "#", "β", "no", "- x", "`"),
+      fc.constantFrom(
+        "true",
+        "null",
+        "~",
+        "1e3",
+        "a: b",
+        "#",
+        "β",
+        "no",
+        "- x",
+        "`",
+        "7",
+        "__proto__",
+        "constructor",
+      ),
       fc.string({ minLength: 1 }),
     )
-    .filter((text) => !/^\d+$|^(__proto__|<<)$/.test(text));
+    .filter((text) => !/^(<<)$/.test(text));
   const number = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0);
   fc.assert(
     fc.property(

@@ -111,13 +111,31 @@ describe("XPPAUT", () => {
     ["x'=-x+heav(sin(2*t)-0.5)", "@ t0=1"],
     ["par k=1", "x'=k-x", "global 1 t-2 {k=3;x=x+k}"],
     ["x'=2-x", "y'=-y", "global 1 {x-1} {x=0;y=y+x+1}", "global -1 y-0.7 {y=0.5}"],
+    ["x(0)=1/4", "x'=mod(5,-3)+mod(-5,-3)+mod(-5,3)-x", "2b=x", "y'=2b-y"],
+    ["f0=0", "f[1..2]=x[j]-x[j-1]", "x[0..1]'=f[j+1]-f[j]", "x2'=-f[2]", "init x0=3"],
+    ["par n=2,k=0.3", "!m=n-1", "x[0..2]'=[j]-x[j]+k*sum(0,m)of(shift(x0,i')*shift(n,1)*(i'+1))"],
+    ["par k=2", "table f % 5 0.5 2 sin(k*t)", "x'=1", "y'=f(x)"],
+    ["x'=1", "y'=erf(x-1)+erfc(3-x)+lgamma(x+0.2)+besselj(2,3*x)+bessely(1,x+1)"],
+    ...[
+      "conv(even,3,2,w,x0)",
+      "conv(0,3,1,w,x0)",
+      "conv(periodic,3,2,w,x0)",
+      "sparse(3,2,w,p,x0)",
+      "mmult(2,3,w,x0)",
+    ].map((form) => [
+      "par k=0.01",
+      "table w % 6 0 5 k*(1+t^2)",
+      "table p % 6 0 5 mod(2*t,3)",
+      `special z=${form}`,
+      "x[0..2]'=[j]-x[j]+z([j])",
+    ]),
   ];
 
   it.skipIf(spawnSync("xppaut", ["-version"]).error).each(CASES.map((lines) => [lines]))(
     "agrees with xppaut on %j",
     (lines) => {
       const file = xpp(...lines, "@ total=4,dt=0.0001,nout=40000,meth=rk4");
-      spawnSync("xppaut", [file, "-silent"], { cwd: dirname(file) });
+      spawnSync("xppaut", [file, "-silent"], { cwd: dirname(file), timeout: 20_000 });
       const [, ...expected] = readFileSync(join(dirname(file), "output.dat"), "utf8")
         .trim()
         .split("\n")
@@ -128,6 +146,28 @@ describe("XPPAUT", () => {
       expect(solvedAt(file, 4)).toEqual(expected.map((value) => expect.closeTo(value, 3)));
     },
   );
+
+  it.each([
+    ["start-formula", ["x(0)=1/4", "x'=-x"]],
+    ["start-ignored", ["x'=-x", "par x(0)=3"]],
+    ["start-ignored", ["x'=-x", "x[0]=3"]],
+    ["fixed-order", ["a=b+1", "b=2*x", "x'=a-4*x"]],
+    [
+      undefined,
+      ["a=b+1", "b=2*k", "par k=1", "x(0)=-2.5e0", "x'=a-x", "aux E.K.=x^2", "done with it", "notes"],
+    ],
+  ])("warns of %s in %j", (code, lines) => {
+    expect(importModel({ model: xpp(...lines) }).warnings[0]?.code).toBe(code);
+  });
+
+  it("writes a sum out with the user's limit, and leaves a jump by the side that the drift takes", () => {
+    expect(solvedAt(xpp("par n=2", "x'=sum(1,n)of(i')"), 1, ["x"], { parameters: { N: 4 } })).toEqual(
+      near(10),
+    );
+    expect(solvedAt(xpp("x'=-1+3*heav(x)-2.1*heav(y)", "y'=-1+3*heav(y)-2.1*heav(x)"), 1)).toEqual(
+      near(-1, -1),
+    );
+  });
 
   it("solves a train of pulses exactly", () => {
     expect(solvedAt(xpp("x'=mod(t,1)<0.001"), 1000.5, ["x"])).toEqual(near(1.001));

@@ -125,8 +125,10 @@ it.each([
 });
 
 it("refuses packages, Level 1 and entities", () => {
-  const comp = 'level="3" xmlns:c="http://www.sbml.org/sbml/level3/version1/comp/version1" c:required="true"';
-  expect(() => solvedAt(sbml(decay, { root: comp }), 1, ["S"])).toThrow('package "comp"');
+  const qual = 'level="3" xmlns:q="http://www.sbml.org/sbml/level3/version1/qual/version1" q:required="true"';
+  expect(() => solvedAt(sbml(decay, { root: qual, model: 'q:kind="a"' }), 1, ["S"])).toThrow(
+    'package "qual"',
+  );
   expect(() => solvedAt(sbml(decay, { root: 'level="1"' }), 1, ["S"])).toThrow("Level 1");
   const entity = `<!DOCTYPE sbml [<!ENTITY x SYSTEM "${saved("other.txt", "1")}">]>\n<sbml level="3">&x;</sbml>`;
   expect(() => solvedAt(saved("entity.xml", entity), 1, ["S"])).toThrow(

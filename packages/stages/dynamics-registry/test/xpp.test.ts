@@ -55,7 +55,7 @@ it.each([
   ["y(t+1)=y", "discrete time"],
   ["@ meth=discrete", "discrete time"],
   ["markov z 2", "Markov"],
-  ["y'=ran(1)", '"ran" is not supported'],
+  ["y'=ran(1)", '"ran" draws a random number'],
   ["par a=0,5", "decimal point"],
   ["par a=1/3", "Expected name=number"],
   ["par X=1", "already defined, on line 1"],

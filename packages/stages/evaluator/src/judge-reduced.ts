@@ -21,7 +21,7 @@ export function judgeReduced(trial: Trial, { axes, project }: View): Judgement {
   );
   reportLosses(fresh, tools.warn);
   const points = project(fresh.points);
-  const findings = [timeStepFinding(model, samples, fresh), ...memoryFinding(samples)];
+  const findings = [timeStepFinding(model, samples, fresh), ...memoryFinding(model, samples)];
   if (axes.length > 2) return { points, findings };
 
   const { overall, local } = histogramError(compilePotential(potential), model.noise, { ...fresh, points });

@@ -22,12 +22,14 @@ function trajectoriesOf(
   const numbers = new Map<string, number>();
   const numbered = (label: string): number =>
     numbers.get(label) ?? numbers.set(label, numbers.size).get(label)!;
-  const given = column === undefined ? undefined : Int32Array.from(table.labels(column), numbered);
-  if (given && numbers.size > 1) return given;
-  const isSeries = given !== undefined || spare.some((name) => /^(t|time)$/i.test(name));
-  return new Int32Array(count).map((_, row) =>
-    isSeries && count > BLOCKS ? Math.floor((row * BLOCKS) / count) : row,
-  );
+  const trajectories = new Int32Array(count);
+  let filled = 0;
+  if (column !== undefined) table.eachLabel(column, (label) => (trajectories[filled++] = numbered(label)));
+  if (numbers.size > 1) return trajectories;
+  const isSeries = column !== undefined || spare.some((name) => /^(t|time)$/i.test(name));
+  for (let row = 0; row < count; row++)
+    trajectories[row] = isSeries && count > BLOCKS ? Math.floor((row * BLOCKS) / count) : row;
+  return trajectories;
 }
 
 /** Reads a model's variables from a table, by name. Throws UnreadableFile. */

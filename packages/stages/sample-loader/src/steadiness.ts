@@ -1,17 +1,35 @@
 import { endsOf, equationsOf, type Model, type SampleSet } from "@eprnet/dynamics";
 import { constant, mul, sum } from "@eprnet/expressions";
-import { columnMoments, compileFormulas } from "@eprnet/kernels";
+import { columnMoments, compileFormulas, Random } from "@eprnet/kernels";
 import type { Warning } from "@eprnet/stage";
 
 /** An imbalance must be this many standard errors, and this share of the noise's term, to be reported. */
 const [SIGNIFICANT, MATERIAL] = [5, 0.15];
+
+/** Far more numbers than it takes to see an imbalance of that size. */
+const MOST_NUMBERS = 4e6;
+
+function someOf({ variables, points, trajectory }: SampleSet): Pick<SampleSet, "points" | "trajectory"> {
+  if (points.length <= MOST_NUMBERS) return { points, trajectory };
+  const [size, random, numbers] = [variables.length, new Random("steadiness"), new Map<number, number>()];
+  const rows = Int32Array.from({ length: MOST_NUMBERS / size }, () => random.below(trajectory.length));
+  return {
+    points: new Float64Array(rows.length * size).map(
+      (_, at) => points[rows[Math.floor(at / size)] * size + (at % size)],
+    ),
+    trajectory: rows.map(
+      (row) => numbers.get(trajectory[row]) ?? numbers.set(trajectory[row], numbers.size).size - 1,
+    ),
+  };
+}
 
 /**
  * In a steady state, E[Fᵢ g + D aᵢᵢ g′] = 0 for any g(xᵢ) that vanishes at the walls. With g = tanh(z)·w, where z is
  * xᵢ standardised and w falls to zero at each wall, that balances the drift's pull against the noise's push.
  * Samples from another noise level, other units or an early transient break it. Wrong weights of wells do not.
  */
-export function checkSteadiness(model: Model, { points, trajectory }: SampleSet): Warning | undefined {
+export function checkSteadiness(model: Model, samples: SampleSet): Warning | undefined {
+  const { points, trajectory } = someOf(samples);
   const { variables, drift, diffusion } = equationsOf(model);
   const size = variables.length;
   const variances = variables.map((_, axis) =>

@@ -12,6 +12,7 @@ import {
 } from "@eprnet/workflow";
 import type { RunFlags } from "../options.ts";
 import { progressDisplay } from "../progress.ts";
+import { print } from "../output.ts";
 
 export { openWorkflow } from "@eprnet/library/catalogue";
 export { selectSteps } from "@eprnet/workflow";
@@ -28,9 +29,9 @@ function printResult(
   if (json) {
     const summary =
       "summary.json" in files ? (parseJson(readFileSync(join(out, "summary.json"))) as object) : {};
-    console.log(JSON.stringify({ ...summary, warnings, out, report: pages[0], steps, failures }, null, 2));
+    print(JSON.stringify({ ...summary, warnings, out, report: pages[0], steps, failures }, null, 2));
   } else if (Object.keys(files).length > 0) {
-    console.log(
+    print(
       [
         ...headlines,
         ...(pages.length > 0 ? pages.map((page) => `Report: ${page}`) : [`Results: ${out}`]),
@@ -68,8 +69,8 @@ export async function runAndReport(
 /** Prints which steps would run, and why. */
 export function dryRun(plan: Plan, { cache, json }: RunFlags): void {
   const steps = forecast(plan, cache).map(({ step, fate, reason }) => ({ id: step.id, fate, reason }));
-  if (json) return console.log(JSON.stringify({ steps }, null, 2));
+  if (json) return print(JSON.stringify({ steps }, null, 2));
   const width = steps.reduce((widest, { id }) => Math.max(widest, id.length), 0);
   for (const { id, fate, reason } of steps)
-    console.log(`${id.padEnd(width)}  ${fate}${reason ? `: ${reason}` : ""}`);
+    print(`${id.padEnd(width)}  ${fate}${reason ? `: ${reason}` : ""}`);
 }

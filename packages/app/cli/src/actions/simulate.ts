@@ -1,7 +1,8 @@
 import { modelChoice, trajectory } from "@eprnet/library/models";
-import { writeCsv } from "@eprnet/tables";
+import { csvPieces } from "@eprnet/tables";
 import type { SimulateFlags } from "../commands/simulate.ts";
 import { printRemarks } from "../remarks.ts";
+import { write } from "../output.ts";
 
 export function printTrajectory(model: string, flags: SimulateFlags): void {
   const { time, points, columns, seed } = flags;
@@ -11,5 +12,5 @@ export function printTrajectory(model: string, flags: SimulateFlags): void {
   );
   const result = trajectory({ choice: modelChoice(model, flags), times, columns, seed });
   printRemarks(result);
-  process.stdout.write(writeCsv([["time", times], ...result.columns], "NaN"));
+  for (const piece of csvPieces([["time", times], ...result.columns], "NaN")) write(piece);
 }

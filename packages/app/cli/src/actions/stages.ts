@@ -1,5 +1,6 @@
 import { type AnyStage, type JsonSchemaNode, jsonSchemaOf } from "@eprnet/stage";
 import { catalogueWith } from "@eprnet/library/catalogue";
+import { print } from "../output.ts";
 
 type Row = readonly [role: string, name: string, type: string, description: string];
 
@@ -59,7 +60,6 @@ function asMarkdown(stage: AnyStage): string {
 
 export async function listStages(markdown = false, plugins?: readonly string[]): Promise<void> {
   const { stages } = await catalogueWith(plugins);
-  if (markdown)
-    console.log("# Stages\n\n`npm run docs` writes this page from the stages' own definitions.\n");
-  console.log(stages.map(({ stage }) => (markdown ? asMarkdown(stage) : asText(stage))).join("\n\n"));
+  if (markdown) print("# Stages\n\n`npm run docs` writes this page from the stages' own definitions.\n");
+  print(stages.map(({ stage }) => (markdown ? asMarkdown(stage) : asText(stage))).join("\n\n"));
 }

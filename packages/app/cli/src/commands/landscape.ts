@@ -21,7 +21,10 @@ function oneOrTwoNames(text: string): string[] {
 export default ((program) =>
   withRunFlags(withModelFlags(program.command("landscape")))
     .description("compute a model's landscape and report, choosing every setting")
-    .argument("<model>", "a built-in name, or a YAML, SBML, XPPAUT or network file")
+    .argument(
+      "<model>",
+      "a built-in name, or a file: equations, YAML, SBML, Antimony, OMEX, XPPAUT or a network",
+    )
     .option(
       "--vars <a,b>",
       "the axes of the reduced landscape: variables, formulas, or pc1,pc2 (default: a pair of variables that shows the attractors, or else principal components)",

@@ -1,5 +1,6 @@
 import { Argument } from "commander";
 import { pluginOption, type Register } from "../options.ts";
+import { print } from "../output.ts";
 
 export default ((program) =>
   program
@@ -8,7 +9,7 @@ export default ((program) =>
     .addArgument(new Argument("<kind>").choices(["workflow", "model"]))
     .addOption(pluginOption())
     .action(async (kind: "workflow" | "model", { plugin }: { plugin?: string[] }) =>
-      console.log(
+      print(
         JSON.stringify(await (await import("@eprnet/library/json-schema")).schemaOf(kind, plugin), null, 2),
       ),
     )) satisfies Register;

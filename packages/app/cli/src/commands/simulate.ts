@@ -34,7 +34,10 @@ function names(text: string, earlier: readonly string[] = []): string[] {
 export default ((program) =>
   withModelFlags(program.command("simulate"), noise)
     .description("print one trajectory as CSV; --noise 0 solves the ODE accurately")
-    .argument("<model>", "a built-in name, or a YAML, SBML, XPPAUT or network file")
+    .argument(
+      "<model>",
+      "a built-in name, or a file: equations, YAML, SBML, Antimony, OMEX, XPPAUT or a network",
+    )
     .requiredOption("--time <T>", "the last time", positive)
     .option("--points <n>", "the number of rows, counting both ends", points, 101)
     .option(

@@ -26,6 +26,7 @@ const Options = Schema.Struct({
   log: Schema.optional(Schema.Union([Schema.Literals(["all", "none"]), Schema.Array(Schema.String)])),
   kinetics: Schema.optional(Schema.Literals(["additive", "multiplied"])),
   racipe: Schema.optional(Schema.String),
+  entry: Schema.optional(Schema.String),
   racipeModel: Schema.optional(Count),
   vars: Schema.optional(Schema.Array(Schema.String).check(Schema.isMinLength(1), Schema.isMaxLength(2))),
   reducedOnly: Schema.optional(Schema.Boolean),

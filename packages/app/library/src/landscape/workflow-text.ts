@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
+import { replaceFile, writingTo } from "@eprnet/workflow";
 import { Document, visit } from "yaml";
 import type { Step } from "./choose.ts";
 
@@ -22,14 +23,16 @@ export function workflowText(name: string, steps: Readonly<Record<string, Step>>
 
 /** Writes the workflow. One that the user wrote or edited is kept under another name, which is returned. */
 export function saveWorkflow(file: string, text: string): string | undefined {
-  mkdirSync(dirname(file), { recursive: true });
-  const old = existsSync(file) ? readFileSync(file, "utf8") : text;
-  const body = old.slice(old.indexOf("\n") + 1);
-  let backup: string | undefined;
-  if (old !== stamp(body) + body) {
-    for (let copy = 1; backup === undefined || existsSync(backup); copy++) backup = `${file}.backup-${copy}`;
-    renameSync(file, backup);
-  }
-  writeFileSync(file, text);
-  return backup;
+  return writingTo("out", dirname(file), () => {
+    const old = existsSync(file) ? readFileSync(file, "utf8") : text;
+    const body = old.slice(old.indexOf("\n") + 1);
+    let backup: string | undefined;
+    if (old !== stamp(body) + body) {
+      for (let copy = 1; backup === undefined || existsSync(backup); copy++)
+        backup = `${file}.backup-${copy}`;
+      renameSync(file, backup);
+    }
+    replaceFile(file, text);
+    return backup;
+  });
 }

@@ -31,6 +31,7 @@ const REASONS: Readonly<Record<string, string>> = {
   EPERM: "there is no permission",
   ENOTDIR: "a file stands where a folder is needed",
   EEXIST: "a file stands where a folder is needed",
+  ENOENT: "its drive or a folder above it is gone",
   ENAMETOOLONG: "a name is too long",
 };
 

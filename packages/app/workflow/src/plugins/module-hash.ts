@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -43,11 +43,17 @@ function packageVersion(file: string): string {
   return "";
 }
 
+export interface ModuleState {
+  readonly hash: string;
+  /** When its files last changed, which also shows a change that was undone. */
+  readonly touched: string;
+}
+
 /**
  * Hashes a module with all that it imports: files by content, installed packages by version. No path counts,
  * so machines agree. The caller accounts for eprnet itself.
  */
-export async function moduleHash(entry: string): Promise<string> {
+export async function moduleHash(entry: string): Promise<ModuleState> {
   await init();
   const files = new Set([entry]);
   const parts: string[] = [];
@@ -62,5 +68,6 @@ export async function moduleHash(entry: string): Promise<string> {
       else files.add(target);
     }
   }
-  return sha256(parts.join());
+  const touched = [...files].map((file) => ifPossible(() => statSync(file, { bigint: true }).ctimeNs));
+  return { hash: sha256(parts.join()), touched: touched.join() };
 }

@@ -3,6 +3,7 @@ import { dirname, isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type AnyStage, badInput, messageOf, type Problem, type RegisteredStage } from "@eprnet/stage";
 import { moduleHash, resolveImport } from "./module-hash.ts";
+import { watched } from "./watched.ts";
 import { codeOf, ifPossible, sha256 } from "../cache/storage.ts";
 import { isRecord } from "../plan/workflow-file.ts";
 
@@ -49,8 +50,10 @@ async function exportsOf(
   const module = (await import(/* @vite-ignore */ pathToFileURL(file).href).catch((error: unknown) => {
     const lacksUs = codeOf(error) === "ERR_MODULE_NOT_FOUND" && messageOf(error).includes("'eprnet'");
     const hint = lacksUs ? " Install eprnet in the plugin's folder or one above it." : "";
+    const [, after] = (error as Error | undefined)?.stack?.split(`${pathToFileURL(file).href}:`) ?? [];
+    const where = after ? ` (line ${Number.parseInt(after)})` : "";
     throw badInput(
-      `The plugin ${specifier} failed to load: ${messageOf(error).replace(/\.?$/, ".")}${hint}`,
+      `The plugin ${specifier}${where} failed to load: ${messageOf(error).replace(/\.?$/, ".")}${hint}`,
       place,
     );
   })) as { stages?: unknown; models?: unknown };
@@ -84,7 +87,7 @@ export async function loadPlugins(
     const file = fileOf(request);
     if (files.has(file)) continue;
     files.add(file);
-    const hash = await moduleHash(file);
+    const { hash } = await moduleHash(file);
     if ((loadedHashes.get(file) ?? hash) !== hash)
       throw badInput(
         `The plugin ${request.specifier} changed after this process loaded it. Start it again.`,
@@ -98,7 +101,7 @@ export async function loadPlugins(
     const codeHash = sha256([hash, ...builtIn.map((each) => each.codeHash)].join());
     for (const stage of added.stages) {
       if (stages.some((other) => other.stage.name === stage.name)) throw taken(`stage "${stage.name}"`);
-      stages.push({ stage, codeHash });
+      stages.push({ stage: watched(stage, file, hash), codeHash });
     }
     for (const [name, path] of added.models) {
       if (models.has(name) || builtInModels.includes(name)) throw taken(`model "${name}"`);

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { Threads } from "@eprnet/kernels";
 import {
   type AnyStage,
@@ -16,6 +17,8 @@ import {
 import * as Effect from "effect/Effect";
 import { type Address, Cache, type Entry } from "../cache/cache.ts";
 import { checkpointFor } from "../cache/checkpoint.ts";
+import { sha256 } from "../cache/storage.ts";
+import { PLUGIN_CHANGED } from "../plugins/watched.ts";
 
 /** An output in the cache. */
 export interface Stored {
@@ -51,7 +54,7 @@ export function runJob(
 ): Effect.Effect<Entry, StageError> {
   return Effect.gen(function* () {
     const cache = new Cache(job.cache);
-    const { parameters, prepared, upstream, key } = job;
+    const { parameters, prepared, upstream } = job;
     const inputs = yield* attempt(() =>
       Object.fromEntries(
         Object.entries(job.inputs).map(([name, given]) => {
@@ -86,6 +89,8 @@ export function runJob(
         ] as const;
       });
       const seconds = checkpoint.seconds();
+      // Later steps read the result from the cache, so one that must not be found again gets a key of its own.
+      const key = warnings.some(({ code }) => code === PLUGIN_CHANGED) ? sha256(randomUUID()) : job.key;
       const entry = cache.commit(
         { stage: stage.name, key, parameters, warnings, seconds },
         new Map(outputs),

@@ -25,7 +25,8 @@ const checksumAt = (path: string): string | undefined =>
 /** Throws StepFailed now, rather than after the work, if the folder could not be written. */
 export function checkOutputFolder(out: string): void {
   let nearest = resolve(out);
-  while (!existsSync(nearest)) nearest = dirname(nearest);
+  // On Windows, even the root may be missing.
+  while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
   // The dot makes a file that stands there fail too.
   writingTo("out", out, () => accessSync(`${nearest}/.`, constants.W_OK));
 }

@@ -2,7 +2,7 @@ import {
   add,
   apply,
   constant,
-  differentiate,
+  differentiateByEach,
   div,
   type Expression,
   fold,
@@ -69,7 +69,7 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
   const { radicands, edges, ...found } = singularitiesOf(model);
   const poles = found.poles.map(({ divisor }) => divisor);
   const position = variables.map(symbol);
-  const columns = variables.map((name) => differentiate(drift, name));
+  const columns = differentiateByEach(drift, variables);
   const diagonal = columns.map((column, axis) => column[axis]);
   const stiffness = sum(diagonal.map(magnitude));
 

@@ -6,17 +6,31 @@ export interface Edge {
   /** Whether it raises the target. */
   readonly activates: boolean;
   readonly onDecay?: boolean;
+  /** Its strength, where the file has a column of them. */
+  readonly weight?: number;
   readonly line: number;
 }
 
-const HEADINGS = [
-  /^(source|from|regulator|tf|src|node ?1|gene ?1)([ _]?(node|gene|name))?$/i,
-  /^(target|to|regulated|tgt|dst|node ?2|gene ?2)([ _]?(node|gene|name))?$/i,
-  /^(type|sign|interaction|effect|weight|mode|mor|regulation|relation(ship)?)([ _]?type)?$/i,
+const headings = (suffix: string, ...ranks: readonly string[]): RegExp[] =>
+  ranks.map((words) => new RegExp(`^(${words})([ _.]?(${suffix}))?$`, "i"));
+
+/** The names of each column, from the surest down. "source" may also say where an edge was published, and "type" what it is made of. */
+const [SOURCE, TARGET, SIGN, WEIGHT] = [
+  headings("node|gene|name|genesymbol", "regulator|tf", "from|src|node ?1|gene ?1", "source"),
+  headings("node|gene|name|genesymbol", "target|regulated|tgt", "to|dst|node ?2|gene ?2"),
+  headings(
+    "type",
+    "sign|polarity",
+    "func|function|effect|mor|mode of regulation",
+    "regulation|interaction|relation(ship)?",
+    "type",
+    "mode",
+  ),
+  headings("value", "weight|strength"),
 ];
 
 export function numberIn(cell: string): number {
-  return /^[-+−]?\d+([.,]\d+)?(e[-+]?\d+)?$/i.test(cell)
+  return /^[-+−]?(\d+([.,]\d+)?|\.\d+)(e[-+]?\d+)?$/i.test(cell)
     ? Number(cell.replace("−", "-").replace(",", "."))
     : NaN;
 }
@@ -61,15 +75,63 @@ export function signedEdges(
   });
 }
 
-/** The row that names the columns of an edge list, with the place of the source, the target and the sign. */
-export function headerOf(rows: readonly Row[]): { at: number; columns: number[] } | undefined {
+interface Header {
+  readonly at: number;
+  /** The places of the source, the target and the sign. Without a column of signs, the weights bear them. */
+  readonly columns: number[];
+  readonly weight?: number;
+}
+
+/** The row that names the columns of an edge list. */
+export function headerOf(rows: readonly Row[]): Header | undefined {
   for (const [at, { cells }] of rows.slice(0, 50).entries()) {
-    const columns = HEADINGS.map((heading) =>
-      cells.findIndex((cell) => heading.test(cell.replace(/^# ?/, ""))),
+    const names = cells.map((cell) => cell.replace(/^# ?/, ""));
+    const [[source], [target], signs, [weight]] = [SOURCE, TARGET, SIGN, WEIGHT].map((ranks) =>
+      ranks.flatMap((heading) => [...names.keys()].filter((column) => heading.test(names[column]))),
     );
-    if (columns.every((column) => column >= 0)) return { at, columns };
+    const holdsSigns = (column: number): boolean =>
+      rows.slice(at + 1).some((row) => signIn(row.cells[column] ?? "") !== undefined);
+    const columns = [source, target, signs.find(holdsSigns) ?? weight ?? signs[0]];
+    if (columns.every((column) => column !== undefined)) return { at, columns, weight };
   }
   return undefined;
+}
+
+type Listed = Omit<Edge, "activates" | "weight"> & { readonly cell: string };
+
+function weighted(
+  found: readonly Listed[],
+  cells: readonly string[],
+  bearSigns: boolean,
+  allTypes: boolean,
+): Edge[] {
+  const weights = cells.map(numberIn);
+  // A lone column of 1 and 2, or of 1 and -1, holds signs under another name.
+  if (
+    bearSigns &&
+    (weights.every((weight) => Math.abs(weight) === 1) || !weights.some((weight) => weight < 0))
+  ) {
+    const two = found[weights.indexOf(2)];
+    if (two)
+      throw new UnreadableFile(
+        'Under "weight", 2 could be a strength or a repression. Name the column "type", or add a column "sign".',
+        two.line,
+      );
+    return signedEdges(found, allTypes);
+  }
+  const edges = signedEdges(
+    bearSigns ? found.map((edge, at) => ({ ...edge, cell: weights[at] < 0 ? "-" : "+" })) : found,
+    allTypes,
+  );
+  return edges.map((edge, at) => {
+    if (Number.isFinite(weights[at]) && (weights[at] >= 0 || !edge.activates))
+      return { ...edge, weight: Math.abs(weights[at]) };
+    const problem =
+      weights[at] < 0
+        ? "activates, but its weight is negative"
+        : `has "${cells[at].slice(0, 60)}" where its weight should be`;
+    throw new UnreadableFile(`The edge from ${edge.source} to ${edge.target} ${problem}.`, edge.line);
+  });
 }
 
 /** Reads rows of source, target and sign. Without a header, the sign may also stand in the middle. */
@@ -91,15 +153,20 @@ export function readEdgeList(all: readonly Row[], allTypes: boolean): Edge[] {
     rows = rows.filter((row, at) => at >= first || isEdge(row));
   }
   const width = header ? all[header.at].cells.length : 3;
-  return signedEdges(
-    rows.map(({ cells, line }) => {
-      const [source, target, cell] = columns.map((column) => cells[column] ?? "");
-      if (cells.length <= width && source !== "" && target !== "") return { source, target, cell, line };
-      throw new UnreadableFile(
-        `Expected a source, a target and a sign, but found "${cells.join(" ").slice(0, 80)}".`,
-        line,
-      );
-    }),
+  const found = rows.map(({ cells, line }): Listed => {
+    const [source, target, cell] = columns.map((column) => cells[column] ?? "");
+    if (cells.length <= width && source !== "" && target !== "") return { source, target, cell, line };
+    throw new UnreadableFile(
+      `Expected a source, a target and a sign, but found "${cells.join(" ").slice(0, 80)}".`,
+      line,
+    );
+  });
+  const weight = header?.weight;
+  if (weight === undefined) return signedEdges(found, allTypes);
+  return weighted(
+    found,
+    rows.map(({ cells }) => cells[weight] ?? ""),
+    weight === columns[2],
     allTypes,
   );
 }

@@ -53,6 +53,19 @@ function doubtsAbout(
   return warnings;
 }
 
+const isWeighted = (edges: readonly Edge[]): boolean => edges.some(({ weight = 1 }) => weight !== 1);
+
+function strengthsOf(edges: readonly Edge[]): Record<string, number> {
+  const strengths = new Map<string, number>();
+  for (const { source, target, activates, weight, line } of isWeighted(edges) ? edges : []) {
+    const name = `${activates ? "a" : "b"}_${source}_${target}`;
+    if ((strengths.get(name) ?? weight) !== weight)
+      throw new UnreadableFile(`An edge above gives ${name} another weight.`, line);
+    strengths.set(name, weight!);
+  }
+  return Object.fromEntries(strengths);
+}
+
 /** Reads a signed network as an edge list or, unless the file's `extension` rules that out, as a matrix. */
 export function readNetwork(
   text: string,
@@ -76,12 +89,7 @@ export function readNetwork(
       edges[LIMITS.names].line,
     );
 
-  // In an object's order, which puts numbers first, so that a converted file lists the genes alike.
-  const names = Object.keys(
-    Object.fromEntries(
-      (matrix?.names ?? edges.flatMap(({ source, target }) => [source, target])).map((gene) => [gene, 0]),
-    ),
-  );
+  const names = [...new Set(matrix?.names ?? edges.flatMap(({ source, target }) => [source, target]))];
   checkVariableCount(names.length);
   const genes = new Map(
     names.map((gene) => [
@@ -107,12 +115,24 @@ export function readNetwork(
   const warnings = doubtsAbout(names, edges, repeated, matrix?.oriented ?? true);
   const kinetics =
     options.kinetics ?? (edges.some(({ onDecay }) => onDecay !== undefined) ? "multiplied" : "additive");
-  const { parameters, variables, law } = ratesOf([...genes.values()], kinetics, {});
+  const { parameters, variables, law } = ratesOf(
+    [...genes.values()],
+    kinetics,
+    kinetics === "additive" ? strengthsOf(edges) : {},
+  );
+  if (kinetics !== "additive" && isWeighted(edges)) {
+    const message =
+      "Multiplied rates have no use for the file's weights. Give an edge its fold change with --set fold_SOURCE_TARGET=value.";
+    warnings.push({ code: "weights-ignored", message });
+  }
   const silent = [...genes.values()].filter(
     ({ activators, repressors }) => kinetics === "additive" && activators.length + repressors.length === 0,
   );
   const notes = [
     `${law} These defaults hold where no other value is given: ${listed(Object.entries(parameters).map((entry) => entry.join(" = ")))}.`,
+    ...(kinetics === "additive" && isWeighted(edges)
+      ? ["Each edge's weight is its own a_SOURCE_TARGET or b_SOURCE_TARGET."]
+      : []),
     ...(silent.length > 0
       ? [
           `Nothing regulates ${listed(silent.map((gene) => gene.name))}; give a gene a basal rate with --set g_GENE=value, or hold it with --freeze.`,

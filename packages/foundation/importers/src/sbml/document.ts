@@ -1,5 +1,6 @@
+import { adviceOnXml } from "../other-formats.ts";
 import { childrenAmong, fault, flag, members, numeric } from "./elements.ts";
-import { parseXml, type XmlElement } from "./xml.ts";
+import type { XmlElement } from "./xml.ts";
 
 const LISTS = [
   "FunctionDefinitions",
@@ -16,20 +17,35 @@ const LISTS = [
   "Events",
 ].map((name) => `listOf${name}`);
 
+/** Tools declare packages that the model then makes no use of. Ports only name its parts for other models. */
+function uses(element: XmlElement, prefix: string, address: string): boolean {
+  return element.children.some(
+    (part) =>
+      part.name !== "listOfPorts" &&
+      (part.prefix === prefix ||
+        [...part.attributes].some(
+          ([key, value]) => value === address || (key.startsWith(`${prefix}:`) && key !== `${prefix}:strict`),
+        ) ||
+        uses(part, prefix, address)),
+  );
+}
+
 /** A package that is not "required" leaves the mathematics alone, but flux balance has no rates to begin with. */
 function refusePackages(root: XmlElement): void {
   for (const [key, address] of root.attributes) {
     const name = key.startsWith("xmlns:") && /sbml\/level3\/version\d+\/(\w+)\/version/.exec(address)?.[1];
-    if (!name || (name !== "fbc" && !flag(root, `${key.slice("xmlns:".length)}:required`))) continue;
+    const prefix = key.slice("xmlns:".length);
+    if (!name || (name !== "fbc" && !flag(root, `${prefix}:required`)) || !uses(root, prefix, address))
+      continue;
     const hint = name === "comp" ? " Flatten the model first, as libSBML and COPASI can." : "";
     throw fault(root, `The model uses the SBML package "${name}", which is not supported.${hint}`);
   }
 }
 
 /** The <model> of an SBML file, once it is known to hold only what the importer understands. */
-export function openModel(text: string): { model: XmlElement; level: number } {
-  const root = parseXml(text);
-  if (root.name !== "sbml") throw fault(root, `This is not SBML: its root element is <${root.name}>.`);
+export function openModel(root: XmlElement): { model: XmlElement; level: number } {
+  if (root.name !== "sbml")
+    throw fault(root, adviceOnXml(root) ?? `This is not SBML: its root element is <${root.name}>.`);
   const level = numeric(root, "level");
   if (level !== 2 && level !== 3)
     throw fault(

@@ -1,4 +1,14 @@
-import { apply, constant, div, type Expression, mul, type Operator, sub, sum } from "@eprnet/expressions";
+import {
+  add,
+  apply,
+  constant,
+  div,
+  type Expression,
+  isConstant,
+  mul,
+  type Operator,
+  sub,
+} from "@eprnet/expressions";
 
 export interface MathOperator {
   /** The fewest and the most arguments. */
@@ -46,16 +56,24 @@ const chain = (op: Operator): MathOperator =>
 const quotient = (a: Expression, b: Expression): Expression =>
   mul(apply("sign", div(a, b)), apply("floor", apply("abs", div(a, b))));
 
+/** ln 1000 / ln 10 is just under 3, which a floor would show. */
+function logarithm(a: Expression, base = constant(10)): Expression {
+  const op = isConstant(base, 2) ? "log2" : "log10";
+  return div(apply(op, a), apply(op, base));
+}
+
 /** The operators of SBML's part of MathML, up to Level 3 Version 2. */
 export const mathOperators: ReadonlyMap<string, MathOperator> = new Map(
   Object.entries<MathOperator>({
-    plus: many(0, sum),
+    plus: many(0, (args) =>
+      args.reduce((total, term) => (term.op === "neg" ? sub(total, term.args[0]) : add(total, term)), zero),
+    ),
     times: many(0, (args) => args.reduce(mul, one)),
     minus: { arity: [1, 2], build: ([a, b]) => (b ? sub(a, b) : apply("neg", a)) },
     divide: binary(div),
     power: binary((a, b) => apply("pow", a, b)),
     root: unary((a, degree) => (degree ? apply("pow", a, div(one, degree)) : apply("sqrt", a))),
-    log: unary((a, base = constant(10)) => div(apply("log", a), apply("log", base))),
+    log: unary(logarithm),
     ln: direct("log"),
     exp: direct("exp"),
     abs: direct("abs"),

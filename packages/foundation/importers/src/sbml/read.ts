@@ -26,8 +26,8 @@ function readRules(
 }
 
 /** Reads SBML of Level 2 or 3. Units are not converted, as the specification asks. */
-export function readSbml(content: string, name: string, { ignoreEvents }: ReadOptions = {}): Source {
-  const { model, level } = openModel(content);
+export function readSbml(root: XmlElement, name: string, { ignoreEvents }: ReadOptions = {}): Source {
+  const { model, level } = openModel(root);
   const builder = new SourceBuilder();
   const reactions = members(model, "listOfReactions", "reaction");
   const species = members(model, "listOfSpecies", "species");

@@ -88,6 +88,9 @@ export function parseXml(text: string): XmlElement {
       if (depth > LIMITS.nesting) throw new UnreadableFile(TOO_DEEP, line);
       const content = node[tag] as Parsed[];
       const attributes = Object.entries((node[":@"] ?? {}) as Record<string, string>);
+      // Bytes of another code page do no harm in prose, but two ids could become one.
+      if (attributes.some(([key, value]) => key === "@_id" && value.includes("\uFFFD")))
+        throw new UnreadableFile("This is not UTF-8 or UTF-16 text. Save the file as UTF-8.", line);
       return {
         name,
         prefix: tag.slice(0, Math.max(0, tag.indexOf(":"))),

@@ -1,8 +1,16 @@
 import { UnreadableFile } from "@eprnet/tables";
+import { type Coupling, readCoupling } from "./couplings.ts";
 import type { Statement } from "./lines.ts";
+import { readTable, type Table } from "./tables.ts";
 
 export type Declaration = { readonly name: string; readonly line: number } & (
-  | { readonly kind: "variable" | "fixed" | "aux" | "start"; readonly formula: string }
+  | { readonly kind: "variable" | "aux" | "start"; readonly formula: string }
+  /** A derived parameter, !name=formula, is worked out before the run. */
+  | { readonly kind: "fixed"; readonly formula: string; readonly isDerived: boolean }
+  | ({ readonly kind: "table" } & Table)
+  | ({ readonly kind: "coupling" } & Coupling)
+  /** A line that looks like a starting value, and is none to XPPAUT. */
+  | { readonly kind: "idle" }
   | { readonly kind: "function"; readonly formula: string; readonly args: readonly string[] }
   | { readonly kind: "parameter"; readonly value: number }
   | { readonly kind: "wiener" }
@@ -14,23 +22,28 @@ export const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
 export const NUMBER = String.raw`(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?`;
 const whole = (pattern: string): RegExp => new RegExp(`^${pattern}$`, "iu");
 
-const isName = whole(NAME);
-const derivative = whole(`(?:(${NAME})['’′]|d(${NAME})/dt)`);
-const call = whole(`(${NAME})\\((.*)\\)`);
-const item = whole(`(${NAME})(?:\\(0\\))?(?:=([-+]?${NUMBER}))?`);
+/** XPPAUT lets a name begin with a digit and hold dots. */
+const LOOSE_NAME = String.raw`(?!${NUMBER}(?:$|[='’′(/]))[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.$?]*`;
+
+const isName = whole(LOOSE_NAME);
+const derivative = whole(`(?:(${LOOSE_NAME})['’′]|d(${LOOSE_NAME})/dt)`);
+const call = whole(`(${LOOSE_NAME})\\((.*)\\)`);
+const item = whole(`(${LOOSE_NAME})(\\(0\\))?(?:=([-+]?${NUMBER}))?`);
 const firstTime = new RegExp(String.raw`\bt0 ?= ?([-+]?${NUMBER})`, "i");
 const command = /^(\p{L}+) ([^=('’′/].*)$/u;
+
+const VOLTERRA = "Volterra equations have a memory, a kind of delay, and are not supported.";
 
 /** XPPAUT knows a keyword by its first letter or two. */
 const UNSUPPORTED: ReadonlyArray<readonly [RegExp, string]> = [
   [/^ma/, "Markov variables jump, and are not supported."],
-  [/^ta/, "Tables are not supported. Write the function as a formula."],
   [/^so/, "This is an algebraic rule, which is not supported."],
-  [/^v/, "Volterra equations have a memory, a kind of delay, and are not supported."],
-  [/^(sp|ex|gr)/, "This statement is not supported."],
+  [/^v/, VOLTERRA],
+  [/^ex/, "This hands the work to compiled code, which is never run. Write its formulas in the file."],
+  [/^gr/, "This statement is not supported."],
 ];
 
-function items(list: string, line: number): Array<{ name: string; value: number }> {
+function items(list: string, line: number): Array<{ name: string; value: number; atZero: boolean }> {
   const parts = list
     .replace(/ ?= ?/g, "=")
     .replaceAll("−", "-")
@@ -38,8 +51,8 @@ function items(list: string, line: number): Array<{ name: string; value: number 
     .filter(Boolean);
   return parts.map((part) => {
     const match = item.exec(part);
-    if (match && Number.isFinite(Number(match[2] ?? 0)))
-      return { name: match[1], value: Number(match[2] ?? 0) };
+    if (match && Number.isFinite(Number(match[3] ?? 0)))
+      return { name: match[1], value: Number(match[3] ?? 0), atZero: match[2] !== undefined };
     const hint = /^\d/.test(part)
       ? "Commas part the items here, so write numbers with a decimal point."
       : "For a value that is a formula, write a line !name=formula.";
@@ -50,7 +63,17 @@ function items(list: string, line: number): Array<{ name: string; value: number 
 function readCommand(word: string, rest: string, line: number): Declaration[] {
   const refusal = UNSUPPORTED.find(([keyword]) => keyword.test(word));
   if (refusal) throw new UnreadableFile(`"${word}": ${refusal[1]}`, line);
-  if (/^[pn]/.test(word)) return items(rest, line).map((entry) => ({ kind: "parameter", line, ...entry }));
+  if (/^[pn]/.test(word))
+    return items(rest, line).map(({ name, value, atZero }) => ({
+      kind: atZero ? "idle" : "parameter",
+      line,
+      name,
+      value,
+    }));
+  if (word.startsWith("ta")) {
+    const [name, ...parts] = rest.replace("%", " % ").trim().split(/ +/);
+    return [{ kind: "table", name, line, ...readTable(parts, line) }];
+  }
   if (word.startsWith("w")) return items(rest, line).map(({ name }) => ({ kind: "wiener", name, line }));
   if (word.startsWith("i"))
     return items(rest, line).map(({ name, value }) => ({
@@ -63,7 +86,9 @@ function readCommand(word: string, rest: string, line: number): Declaration[] {
   // Boundary conditions, named sets of values and choices of output leave the dynamics alone.
   if (/^(b|se|o)/.test(word)) return [];
   const [left, formula] = sides(rest);
-  if (word.startsWith("a") && isName.test(left)) return [{ kind: "aux", name: left, formula, line }];
+  if (word.startsWith("sp") && isName.test(left))
+    return [{ kind: "coupling", name: left, line, ...readCoupling(formula, line) }];
+  if (word.startsWith("a") && left !== "") return [{ kind: "aux", name: left, formula, line }];
   throw new UnreadableFile(`"${word}" does not begin a statement of XPPAUT. A comment begins with #.`, line);
 }
 
@@ -77,13 +102,13 @@ function readEquation({ text, line }: Statement): Declaration {
   const rate = derivative.exec(left);
   if (rate) return { kind: "variable", name: rate[1] ?? rate[2], formula, line };
   if (isName.test(left.replace(/^!/, "")))
-    return { kind: "fixed", name: left.replace(/^!/, ""), formula, line };
+    return { kind: "fixed", name: left.replace(/^!/, ""), formula, isDerived: left.startsWith("!"), line };
   if (left === "0") throw new UnreadableFile("This is an algebraic rule, which is not supported.", line);
   const [, name, inside] = call.exec(left) ?? [];
   if (inside === "0") return { kind: "start", name, formula, line };
   if (/^t\+1$/i.test(inside))
     throw new UnreadableFile(`"${left}" is a map in discrete time, not an ODE.`, line);
-  if (/^t$/i.test(inside) && /\bint[[{]/i.test(formula)) throw new UnreadableFile(UNSUPPORTED[3][1], line);
+  if (/^t$/i.test(inside) && /\bint[[{]/i.test(formula)) throw new UnreadableFile(VOLTERRA, line);
   const args = inside?.split(",");
   if (args?.every((arg) => isName.test(arg))) return { kind: "function", name, args, formula, line };
   throw new UnreadableFile(

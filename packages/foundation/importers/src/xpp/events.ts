@@ -1,7 +1,8 @@
 import { apply, constant, suggest } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
 import type { ProtocolEvent } from "../protocol.ts";
-import { readFormula, type Vocabulary } from "./formula.ts";
+import { readFormula } from "./formula.ts";
+import type { Vocabulary } from "./vocabulary.ts";
 
 const GLOBAL = /^([-+]?[01]) ?(\{[^{}]*\}|[^{}]+)\s?\{([^{}]*)\}$/;
 

@@ -1,4 +1,5 @@
 import {
+  add,
   apply,
   constant,
   div,
@@ -31,7 +32,14 @@ const SAME: readonly Operator[] = [
   "tanh",
   "exp",
   "log",
+  "log10",
   "sqrt",
+  "erf",
+  "erfc",
+  "lgamma",
+  "besselj",
+  "bessely",
+  "besseli",
   "abs",
   "sign",
   "ceil",
@@ -39,19 +47,35 @@ const SAME: readonly Operator[] = [
   "max",
 ];
 
+/** C's remainder, plus the divisor if it is negative. For a positive divisor that is the usual modulo. */
+function modulo(a: Expression, b: Expression): Expression {
+  const usual = (value: Expression, divisor: Expression): Expression =>
+    sub(value, mul(divisor, apply("floor", div(value, divisor))));
+  const remainder = mul(apply("sign", a), usual(apply("abs", a), apply("abs", b)));
+  const other = add(remainder, mul(b, apply("lt", remainder, constant(0))));
+  return apply("if", apply("gt", b, constant(0)), usual(a, b), other);
+}
+
 export const builtIns: ReadonlyMap<string, BuiltIn> = new Map([
   ...SAME.map((op): [string, BuiltIn] => [op, direct(op)]),
   ["ln", direct("log")],
   ["flr", direct("floor")],
-  ["log10", { arity: 1, build: ([a]) => div(apply("log", a), constant(Math.LN10)) }],
   ["heav", { arity: 1, build: ([a]) => apply("ge", a, constant(0)) }],
-  ["mod", { arity: 2, build: ([a, b]) => sub(a, mul(b, apply("floor", div(a, b)))) }],
+  ["mod", { arity: 2, build: ([a, b]) => modulo(a, b) }],
 ]);
 
-/** Functions that XPPAUT has and a model cannot. */
-export const unsupported: ReadonlySet<string> = new Set(
-  "ran normal poisson erf erfc lgamma besselj bessely besseli sum shift ishift hom_bcs set".split(" "),
-);
+const RANDOM =
+  "draws a random number whenever it is used, so it is no function of the state. Write noise with a wiener variable.";
+
+/** Functions that XPPAUT has and a model cannot, with the reason. */
+export const unsupported: ReadonlyMap<string, string> = new Map([
+  ["ran", RANDOM],
+  ["normal", RANDOM],
+  ["poisson", RANDOM],
+  ["hom_bcs", "belongs to a boundary value problem, not to the dynamics."],
+  ["ishift", "gives a place in XPPAUT's memory, which has no meaning elsewhere."],
+  ["set", "changes a variable from within a formula. Write that as a global event."],
+]);
 
 /**
  * XPPAUT's own order, which is not the usual one: a comparison binds as tightly as a power, & as a product

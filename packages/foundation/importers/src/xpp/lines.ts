@@ -23,7 +23,7 @@ function joinLines(content: string): Statement[] {
     const statement = { text: (open?.text ?? "") + part.replace(/\s+/g, " "), line: open?.line ?? index + 1 };
     open = part.endsWith("\\") ? { ...statement, text: statement.text.slice(0, -1) } : undefined;
     if (open) continue;
-    if (/^d(one)?$/i.test(statement.text)) break;
+    if (/^d(one)?( [^=('’′/].*)?$/i.test(statement.text)) break;
     if (statement.text !== "") statements.push(statement);
   }
   return open ? [...statements, open] : statements;
@@ -31,6 +31,7 @@ function joinLines(content: string): Statement[] {
 
 /** Writes the value of each [formula of j] in its place. */
 function atIndex({ text, line }: Statement, index: number): Statement {
+  if (/\[[^\]]*$/.test(text)) throw new UnreadableFile('A "[" opens here and is not closed.', line);
   const filled = text.replace(SPAN, String(index)).replace(/\[([^[\]]*)\]/g, (whole, formula: string) => {
     try {
       return String(evaluate(parseFormula(formula.toLowerCase(), new Set("j")), () => index));
@@ -41,6 +42,12 @@ function atIndex({ text, line }: Statement, index: number): Statement {
   return { text: filled, line };
 }
 
+/** Outside an array, x[2] is x2. */
+const withFixedIndices = ({ text, line }: Statement): Statement => ({
+  text: text.replace(/\[ *(\d+) *\]/g, "$1"),
+  line,
+});
+
 /** A file's statements, with arrays (x[1..3]'=…, and blocks from %[1..3] to %) written out. */
 export function statementsOf(content: string): Statement[] {
   const [joined, statements] = [joinLines(content), new Array<Statement>()];
@@ -50,7 +57,7 @@ export function statementsOf(content: string): Statement[] {
     const span = SPAN.exec(text);
     if (!span) {
       // Other lines that start with % are comments by custom.
-      if (!text.startsWith("%")) statements.push(joined[at]);
+      if (!text.startsWith("%")) statements.push(withFixedIndices(joined[at]));
       continue;
     }
     const block = text.startsWith("%") ? [] : [joined[at]];

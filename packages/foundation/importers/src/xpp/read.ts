@@ -3,31 +3,13 @@ import { UnreadableFile } from "@eprnet/tables";
 import { listed, quoted } from "../draft.ts";
 import { LIMITS } from "../limits.ts";
 import { type ReadOptions, type Source, SourceBuilder } from "../source.ts";
-import { type Declaration, declarationsOf } from "./declarations.ts";
+import { declarationsOf } from "./declarations.ts";
+import { doubtsAbout, leadingNumber } from "./doubts.ts";
 import { readGlobal } from "./events.ts";
-import { readFormula, type Vocabulary } from "./formula.ts";
+import { readFormula } from "./formula.ts";
 import { statementsOf } from "./lines.ts";
+import { type Vocabulary, vocabularyOf } from "./vocabulary.ts";
 import { noiseSplitter } from "./wiener.ts";
-
-function vocabularyOf(declarations: readonly Declaration[], builder: SourceBuilder): Vocabulary {
-  const names = new Map<string, string>();
-  const functions = new Map<string, Declaration & { kind: "function" }>();
-  for (const declaration of declarations) {
-    const { kind, name, line } = declaration;
-    const key = name.toLowerCase();
-    if (kind === "aux" || kind === "start" || kind === "event" || kind === "clock") continue;
-    const earlier = functions.get(key)?.line ?? builder.lines.get(names.get(key) ?? "");
-    if (earlier !== undefined)
-      throw new UnreadableFile(
-        `"${name}" is already defined, on line ${earlier}; XPPAUT ignores case.`,
-        line,
-      );
-    if (kind === "function") functions.set(key, declaration);
-    else builder.declare(names.set(key, name).get(key)!, line);
-  }
-  const firstTime = declarations.findLast((each) => each.kind === "clock")?.value ?? 0;
-  return { builder, names, functions, firstTime, surprises: new Set() };
-}
 
 /** An output may share its name with a fixed variable or a parameter. */
 function addOutput(name: string, formula: Expression, line: number, { builder, names }: Vocabulary): void {
@@ -39,10 +21,14 @@ function addOutput(name: string, formula: Expression, line: number, { builder, n
 }
 
 /** Reads an XPPAUT .ode file. A name keeps the spelling of its declaration. */
-export function readXpp(content: string, modelName: string, { ignoreEvents }: ReadOptions = {}): Source {
+export function readXpp(
+  content: string,
+  modelName: string,
+  { ignoreEvents, parameters = {} }: ReadOptions = {},
+): Source {
   const builder = new SourceBuilder();
   const declarations = statementsOf(content).flatMap(declarationsOf);
-  const vocabulary = vocabularyOf(declarations, builder);
+  const vocabulary = vocabularyOf(declarations, builder, parameters);
   const [rates, fixed] = [new Map<string, Expression>(), new Map<string, Expression>()];
   const sources: string[] = [];
   const settable = new Set(
@@ -88,14 +74,13 @@ export function readXpp(content: string, modelName: string, { ignoreEvents }: Re
         `"${name}" is given a starting value but is no variable.${suggest(name, rates.keys())}`,
         declaration.line,
       );
-    builder.starts.set(name, readFormula(declaration, vocabulary));
+    builder.starts.set(name, constant(leadingNumber(declaration.formula).value));
   }
-  if (vocabulary.surprises.size > 0) {
-    const message =
-      `Line ${listed([...vocabulary.surprises].map(String))}: read as XPPAUT reads it, where x>a+b means (x>a)+b ` +
-      "and a^b^c means (a^b)^c. Add brackets if you meant otherwise.";
-    builder.warnings.push({ code: "operator-order", message });
-  }
+  builder.warnings.push(...doubtsAbout(declarations, fixed, vocabulary));
+  if (vocabulary.counters.size > 0)
+    builder.notes.push(
+      `Sums are written out as the file is read, so in a converted file these no longer change their terms: ${listed([...vocabulary.counters])}.`,
+    );
   // dx = F dt + σ dw is √(2D) σ dw with D = 1/2.
   const noise = rows.flat().some((entry) => entry !== "0") ? { noise: 0.5, diffusion: rows } : {};
   return builder.finish({ name: modelName, ignoresCase: true, ...noise });

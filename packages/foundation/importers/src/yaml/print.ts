@@ -17,11 +17,11 @@ const unlessEmpty = (record: object): object | undefined =>
 
 /** A model file that reads back to the same model, with its notes as comments. */
 export function printModelFile(model: Model): string {
-  const { name, description, noise, diffusion, potential, notes = [] } = model;
-  const variables = model.variables.map(({ name, range, walls, scale, initial, drift }) => [
-    name,
-    { range, walls: walls === "none" ? undefined : walls, scale, initial, drift },
-  ]);
+  const { name, description, noise, diffusion, calculus, potential, notes = [] } = model;
+  const variables = model.variables.map(
+    ({ name, range, walls, scale, initial, drift }) =>
+      [name, { range, walls: walls === "none" ? undefined : walls, scale, initial, drift }] as const,
+  );
   const document = new Document(
     {
       version: 1,
@@ -29,9 +29,10 @@ export function printModelFile(model: Model): string {
       description,
       parameters: unlessEmpty(model.parameters),
       definitions: unlessEmpty(model.definitions),
-      variables: Object.fromEntries(variables),
+      variables: new Map(variables),
       noise,
       diffusion,
+      calculus,
       potential,
     },
     { aliasDuplicateObjects: false, merge: true },

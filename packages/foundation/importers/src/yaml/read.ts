@@ -11,10 +11,10 @@ import {
   YamlSource,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
-import { LIMITS } from "../limits.ts";
 import { additiveRates } from "../network/additive-rates.ts";
 import type { Gene } from "../network/genes.ts";
 import { withExactTurns } from "./angles.ts";
+import { checkSize, hasTooManyKeys, TOO_MANY_NAMES } from "./size.ts";
 
 const Formula = Schema.Union([Schema.String, Schema.Finite]);
 
@@ -56,15 +56,15 @@ export const ModelFile = Schema.Struct({
     Schema.Array(Schema.Array(Formula)),
     "σ(x), a row of formulas for each variable. When absent it is diagonal: x for a logarithmic variable, and 1 for any other.",
   ),
+  calculus: optional(
+    Schema.Literals(["ito", "stratonovich"]),
+    "The sense of noise that depends on the state; Itô's when absent.",
+  ),
   potential: optional(Formula, "The exact potential, used only to score."),
 });
 
 function checkShape({ variables, diffusion }: Model): void {
   if (variables.length === 0) throw new ModelError("A model needs at least one variable.", ["variables"]);
-  if (variables.length > LIMITS.variables)
-    throw new ModelError(`The model has more than ${LIMITS.variables} variables, which is the limit.`, [
-      "variables",
-    ]);
   for (const { name, scale, range, walls, initial = 1 } of variables) {
     if (scale === "log" && (range[0] <= 0 || initial < 0 || walls === "periodic"))
       throw new ModelError(
@@ -105,7 +105,18 @@ function checkGenes({ genes, range, variables, definitions, parameters }: Conten
   }
 }
 
-function modelIn(content: Content, genes: readonly Gene[], fallbackName: string): Model {
+/** An object puts names such as 7157 first, while the rows of `diffusion` follow the file. */
+const inOrder = <Value>(
+  record: Readonly<Record<string, Value>>,
+  order: readonly string[],
+): Array<[string, Value]> => order.map((name) => [name, record[name]]);
+
+function modelIn(
+  content: Content,
+  genes: readonly Gene[],
+  order: readonly string[],
+  fallbackName: string,
+): Model {
   const network = genes.length > 0 ? additiveRates(genes, content.parameters) : undefined;
   const entries = genes.map(({ name }, at): [string, typeof VariableEntry.Type] => [
     name,
@@ -118,7 +129,7 @@ function modelIn(content: Content, genes: readonly Gene[], fallbackName: string)
     definitions: Object.fromEntries(
       Object.entries(content.definitions).map(([name, formula]) => [name, String(formula)]),
     ),
-    variables: [...entries, ...Object.entries(content.variables)].map(
+    variables: [...entries, ...inOrder(content.variables, order)].map(
       ([name, { range, drift, walls, scale, initial }]) => ({
         name,
         range,
@@ -130,6 +141,7 @@ function modelIn(content: Content, genes: readonly Gene[], fallbackName: string)
     ),
     noise: content.noise,
     diffusion: content.diffusion?.map((row) => row.map(String)),
+    calculus: content.calculus === "stratonovich" ? content.calculus : undefined,
     potential: content.potential?.toString(),
   };
 }
@@ -140,16 +152,15 @@ export function readModelFile(
   text: string,
   fallbackName: string,
 ): { draft: Model; genes: Gene[] } {
-  // Counted before parsing, which takes time quadratic in the keys of a map.
-  if (text.split(/:\s/).length > LIMITS.names + 5 * LIMITS.variables)
-    throw badInput(`The model has more than ${LIMITS.names} names, which is the limit.`, { file });
+  if (hasTooManyKeys(text)) throw badInput(TOO_MANY_NAMES, { file });
   const source = new YamlSource(file, text);
   const content = decodeInput(ModelFile, source.value, source.locate);
   try {
     checkGenes(content);
-    const genes = Object.entries(content.genes).map(([name, gene]) => ({ name, ...gene }));
-    const model = modelIn(content, genes, fallbackName);
+    const genes = inOrder(content.genes, source.keysOf("genes")).map(([name, gene]) => ({ name, ...gene }));
+    const model = modelIn(content, genes, source.keysOf("variables"), fallbackName);
     checkShape(model);
+    checkSize(model);
     equationsOf(model);
     return { draft: withExactTurns(model), genes };
   } catch (error) {

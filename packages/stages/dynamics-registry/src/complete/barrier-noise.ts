@@ -1,7 +1,8 @@
+import type { VectorField } from "@eprnet/attractors";
 import { fieldOf } from "@eprnet/dynamics";
 import { type Draft, draftEquations } from "@eprnet/importers";
-import { leastBy } from "@eprnet/kernels";
-import { actionShares, findRoutes, noiseShapeOf } from "@eprnet/paths";
+import { leastBy, turnedTo } from "@eprnet/kernels";
+import { actionShares, findRoutes, minimumActionPath, type NoiseShape, noiseShapeOf } from "@eprnet/paths";
 import type { Survey } from "./survey.ts";
 
 /** In D: the middle of the barriers that a picture shows well, the lowest that still makes a well, and the highest that samples reach. */
@@ -13,33 +14,65 @@ const [MOST_ATTRACTORS, MOST_VARIABLES] = [6, 60];
 /** One well dominates when its barrier is this many times the next. The noise is then shifted, for at most this many rounds of this size. */
 const [DOMINANT, ROUNDS, STRIDE] = [4, 4, 1.3];
 
+/** The steps on a path that starts from its place under another noise. */
+const STEPS_AGAIN = 40;
+
+/** The cheapest way out of an attractor. */
 interface Barrier {
   readonly action: number;
   readonly shares: readonly number[];
+  readonly source: Float64Array;
+  readonly target: Float64Array;
+  readonly points: Float64Array;
 }
 
-/** For each of the attractors with the largest basins, the cheapest way out; the highest first. */
+function shapeOf(draft: Draft, { space }: VectorField): NoiseShape {
+  const equations = draftEquations(draft);
+  return noiseShapeOf(equations, fieldOf(equations), space);
+}
+
+const highestFirst = (barriers: readonly Barrier[]): Barrier[] =>
+  barriers.toSorted((a, b) => b.action - a.action);
+
+/** One for each of the attractors with the largest basins. */
 function barriersOf(draft: Draft, { search: { sets, visits, field } }: Survey): Barrier[] {
-  const { space } = field;
   const attractors = [...sets.keys()]
     .filter((label) => sets[label].kind === "point" || sets[label].kind === "cycle")
     .sort((a, b) => (visits[b] ?? 0) - (visits[a] ?? 0))
     .slice(0, MOST_ATTRACTORS)
     .map((label) => sets[label]);
-  if (attractors.length < 2 || space.size > MOST_VARIABLES) return [];
-  const equations = draftEquations(draft);
-  const shape = noiseShapeOf(equations, fieldOf(equations), space);
+  if (attractors.length < 2 || field.space.size > MOST_VARIABLES) return [];
+  const shape = shapeOf(draft, field);
   const routes = findRoutes(field, shape, attractors, [], [], { rough: true });
-  return attractors
-    .map((_, label) =>
-      leastBy(
-        routes.filter(({ from }) => from === label),
-        ({ action }) => action,
-      ),
-    )
-    .filter((route) => route?.action > 0)
-    .map(({ action, points }) => ({ action, shares: actionShares(field, shape, points) }))
-    .sort((a, b) => b.action - a.action);
+  return highestFirst(
+    attractors
+      .map((_, label) =>
+        leastBy(
+          routes.filter(({ from }) => from === label),
+          ({ action }) => action,
+        ),
+      )
+      .filter((route) => route?.action > 0)
+      .map(({ action, points, from, to }) => ({
+        action,
+        points,
+        shares: actionShares(field, shape, points),
+        source: attractors[from].points,
+        target: turnedTo(attractors[to].points, points.subarray(-field.space.size), field.turns),
+      })),
+  );
+}
+
+/** The same ways out, under the noise of another draft. */
+function barriersAgain(draft: Draft, field: VectorField, barriers: readonly Barrier[]): Barrier[] {
+  const shape = shapeOf(draft, field);
+  return highestFirst(
+    barriers.map(({ source, target, points: guess }) => {
+      const journey = { field, shape, source, target, iterations: STEPS_AGAIN, rough: true };
+      const { action, points } = minimumActionPath(journey, [guess], []);
+      return { action, points, source, target, shares: actionShares(field, shape, points) };
+    }),
+  );
 }
 
 /** Centres on 10 D the barriers that matter: the two highest, and any other that the highest does not dominate. */
@@ -66,7 +99,7 @@ export function noiseForBarriers(
     const shifted = factors.map((factor, axis) =>
       Number((factor * Math.exp(STRIDE * (deep.shares[axis] - next.shares[axis]))).toPrecision(2)),
     );
-    const trial = barriersOf(withFactors(shifted), survey);
+    const trial = barriersAgain(withFactors(shifted), survey.search.field, barriers);
     if (!(dominance(trial) < 0.8 * dominance(barriers))) break;
     [factors, barriers] = [shifted, trial];
   }

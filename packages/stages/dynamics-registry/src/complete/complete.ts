@@ -30,13 +30,15 @@ function withoutUnusedNoise(draft: Draft, noise: number | undefined): Draft {
   );
 }
 
-function withNoise(draft: Draft, found: Survey, { noise, volume }: ModelChoice): Draft {
+function withNoise(draft: Draft, found: Survey, { noise, volume }: ModelChoice, { variables }: Draft): Draft {
   if (noise !== undefined)
     return noted(
       { ...draft, noise },
       `Every variable${draft.variables.some(({ scale }) => scale) ? ", or its logarithm," : ""} has the same noise, D = ${noise}, as asked.`,
     );
-  if (volume !== undefined) return withLangevinNoise(draft, found, volume);
+  // The file's first species, as which ones stay in the state depends on the parameters.
+  const reference = variables.find(({ species }) => species) ?? variables[0];
+  if (volume !== undefined) return withLangevinNoise(draft, found, volume, reference);
   return draft.diffusion ? withWienerNoise(draft) : withScaledNoise(draft, found);
 }
 
@@ -59,7 +61,12 @@ export function complete(
   if (purpose === "landscape") refuseCentre(linear.search, linear.ceilings, file);
   const { draft: marked, survey: found } = intoLogarithms(reduced.draft, linear, choice);
   const draft = withWallNotes(marked, found);
-  const noisy = withNoise(purpose === "landscape" ? withFindings(draft, found.search) : draft, found, choice);
+  const noisy = withNoise(
+    purpose === "landscape" ? withFindings(draft, found.search) : draft,
+    found,
+    choice,
+    start,
+  );
   const finished = fromLogarithms(withRanges(noisy, found));
   if (purpose === "landscape") requireSpreadingNoise(modelOf(finished), file);
   return { draft: finished, search: found.search };

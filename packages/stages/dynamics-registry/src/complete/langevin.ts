@@ -12,8 +12,10 @@ import {
 } from "@eprnet/expressions";
 import { compileFormulas, concatenate, mean, takeColumns, thinRows } from "@eprnet/kernels";
 import {
+  dependents,
   type Draft,
   draftEquations,
+  type DraftVariable,
   freshName,
   listed,
   namesOf,
@@ -27,17 +29,42 @@ import type { Survey } from "./survey.ts";
 /** The share of a reaction's typical rate below which its noise stops falling. */
 const FLOOR = 1e-4;
 
-/** A rate as forward less backward, found from the differences in its numerator; nothing if it has none. */
-function bothWays(rate: Expression): Expression | undefined {
-  const [{ traffic, split }] = fold<{ traffic: Expression; split: boolean }>([rate], (node, [a, b]) => {
+interface Directions {
+  readonly traffic: Expression;
+  readonly split: boolean;
+}
+
+/**
+ * Returns a function that gives a rate's forward plus backward parts, found from the differences in its numerator, or
+ * nothing if it has none. It looks into the definitions that change with the state, where a net rate is often written.
+ */
+function splitter({ definitions, variables }: Draft): (name: string) => Expression | undefined {
+  const [moving, known] = [
+    dependents(
+      definitions,
+      variables.map(({ name }) => name),
+    ),
+    new Map<string, Directions>(),
+  ];
+  const join = (node: Expression, [a, b]: readonly Directions[]): Directions => {
     const whole = { traffic: node, split: false };
+    if (node.op === "symbol") {
+      const inner =
+        moving.has(node.name) && Object.hasOwn(definitions, node.name) ? directionsOf(node.name) : whole;
+      return inner.split ? inner : whole;
+    }
+    if (node.op === "number") return node.value < 0 ? { traffic: constant(-node.value), split: true } : whole;
     if (node.op === "neg") return { traffic: a.traffic, split: true };
     if (node.op === "sub") return { traffic: add(a.traffic, b.traffic), split: true };
     if (node.op === "div") return a.split ? { traffic: div(a.traffic, node.args[1]), split: true } : whole;
     if (node.op !== "add" && node.op !== "mul") return whole;
     return a.split || b.split ? { traffic: apply(node.op, a.traffic, b.traffic), split: true } : whole;
-  });
-  return split ? traffic : undefined;
+  };
+  function directionsOf(name: string): Directions {
+    if (!known.has(name)) known.set(name, fold([parseFormula(definitions[name])], join)[0]);
+    return known.get(name)!;
+  }
+  return (name) => (directionsOf(name).split ? directionsOf(name).traffic : undefined);
 }
 
 /** The mean size of each formula near the attractors, where a rate that vanishes on them does not. */
@@ -61,23 +88,25 @@ function typicalValues(
 /**
  * The chemical Langevin equation, dx = Σⱼ νⱼ (vⱼ dt + √(vⱼ/Ω) dwⱼ), as D = 1/2Ω and σᵢⱼ = νᵢⱼ√vⱼ. Where a rate
  * vanishes so would the noise, and the losses need a = σσᵀ to be positive definite, so vⱼ has a floor.
+ * Ω counts the molecules in one unit of `reference`.
  */
-export function withLangevinNoise(draft: Draft, survey: Survey, volume: number): Draft {
+export function withLangevinNoise(
+  draft: Draft,
+  survey: Survey,
+  volume: number,
+  reference: DraftVariable,
+): Draft {
   const { variables, definitions } = draft;
   const reactions = draft.reactions!.filter(
     ({ name, changes }) =>
       Object.hasOwn(definitions, name) && variables.some((variable) => Object.hasOwn(changes, variable.name)),
   );
-  const split = reactions.map(({ name, reversible }) =>
-    reversible ? bothWays(parseFormula(definitions[name])) : undefined,
-  );
+  const bothWays = splitter(draft);
+  const split = reactions.map(({ name, reversible }) => (reversible ? bothWays(name) : undefined));
   const traffic = reactions.map(({ name }, at) => apply("abs", split[at] ?? symbol(name)));
   const typical = typicalValues(draft, traffic, survey);
 
-  const [reference, taken] = [
-    variables.find(({ species }) => species) ?? variables[0],
-    new Set(namesOf(draft)),
-  ];
+  const taken = new Set(namesOf(draft));
   const size = reference.size === undefined ? constant(1) : symbol(reference.size);
   const amplitudes = reactions.map(({ name }, at): [string, string] => {
     const floored = apply("max", traffic[at], constant(Number((FLOOR * typical[at]).toPrecision(2))));

@@ -1,4 +1,11 @@
-import { type Ensemble, openEnsemble, type RateProbe, rateProbe, survivors } from "@eprnet/dynamics";
+import {
+  affordableSteps,
+  type Ensemble,
+  openEnsemble,
+  type RateProbe,
+  rateProbe,
+  survivors,
+} from "@eprnet/dynamics";
 import { type Draft, modelOf } from "@eprnet/importers";
 import {
   along,
@@ -19,10 +26,12 @@ import { boundsFor } from "./bounds.ts";
 
 const TRAJECTORIES = 64;
 const SNAPSHOTS = 12;
-/** A pilot run lasts this many steps, and up to ten times more if the model is stiff. */
-const STEPS = 4000;
-/** A large model's is cut to this many terms of its drift for each trajectory. */
-const WORK = 2.5e6;
+/** A pilot run lasts for this many of the slowest relaxation times, if it can. */
+const RELAXATIONS = 10;
+/** It takes this many fixed steps, and up to ten times more. A large model's is cut to this many terms of its drift for each trajectory. */
+const [STEPS, WORK] = [4000, 2.5e6];
+/** Where those would cover under this share of the time, it takes implicit steps, for at most about these seconds. */
+const [TOO_SHORT, SECONDS] = [0.3, 0.6];
 
 /** The entries of all the Jacobians that one look at the fastest rate may take. */
 const RATE_WORK = 1e5;
@@ -41,6 +50,8 @@ export interface PilotRun {
   readonly samples: readonly PilotSample[];
   /** The share of the trajectories that blew up. */
   readonly lost: number;
+  /** The time that it covered, as a share of what the slowest relaxation asks for. */
+  readonly reach: number;
 }
 
 /** Short noisy simulations that start on the attractors. */
@@ -49,6 +60,10 @@ export class Pilot {
   private readonly origins: Attractor[];
   private readonly start: Float64Array;
   private readonly rates: RateProbe;
+  /** The time that a run should last, the longest step that no spike overturns, and the limits on its steps. */
+  private readonly duration: number;
+  private readonly longestStep: number;
+  private readonly steps: readonly [least: number, most: number];
 
   /** `share` gives the relative number of trajectories that start on an attractor. */
   constructor(
@@ -75,34 +90,38 @@ export class Pilot {
     this.start = concatenate(
       this.origins.map(({ states }) => rowOf(states, size, random.below(states.length / size))),
     );
-    this.ensemble = openEnsemble("heun", { model, start: this.start, random, threads: oneThread });
     // The search has compiled a Jacobian already, and its scaling changes no eigenvalue.
     const { jacobian, space } = search.field;
     const probe = rateProbe(model, (states) => jacobian(space.fromModel(Float64Array.from(states))));
     this.rates = (states) => probe(thinRows(states, size, Math.max(8, Math.floor(RATE_WORK / size ** 2))));
-  }
 
-  /** The step that the sampler would take at this noise, or less if a cycle has a spike that would overturn it. */
-  timeStep(noise: number): number {
-    const { ensemble, survey, rates } = this;
     const fastest = quantile(
-      rates(concatenate(survey.attractors.map(({ states }) => thinRows(states, survey.scales.length, 200)))),
+      this.rates(concatenate(attractors.map(({ states }) => thinRows(states, size, 200)))),
       1,
     );
-    ensemble.place(this.start);
-    return Math.min(ensemble.settle(noise, rates), 1 / fastest || Infinity);
+    const fixedSteps = Math.min(10 * STEPS, WORK / (search.field.terms + 4 * size));
+    this.duration = RELAXATIONS / Math.min(...this.origins.map(({ rate }) => rate));
+    const isStiff =
+      (0.2 * fixedSteps) / fastest < TOO_SHORT * this.duration && this.duration * fastest > STEPS;
+    this.longestStep = (!isStiff && 1 / fastest) || Infinity;
+    this.steps = isStiff
+      ? [STEPS / 10, affordableSteps(model, "controlled", SECONDS) / count]
+      : [STEPS, fixedSteps];
+    this.ensemble = openEnsemble(isStiff ? "controlled" : "heun", {
+      model,
+      start: this.start,
+      random,
+      threads: oneThread,
+    });
   }
 
-  run(noise: number, timeStep = this.timeStep(noise)): PilotRun {
+  run(noise: number): PilotRun {
     const { ensemble, origins, survey } = this;
-    const { attractors, scales, search } = survey;
+    const { attractors, scales } = survey;
     const size = scales.length;
-    const slowest = Math.min(...origins.map(({ rate }) => rate));
-    const steps = Math.min(
-      Math.max(STEPS, 10 / slowest / timeStep),
-      10 * STEPS,
-      WORK / (search.field.terms + 4 * size),
-    );
+    ensemble.place(this.start);
+    const timeStep = Math.min(ensemble.settle(noise, this.rates), this.longestStep);
+    const steps = Math.min(Math.max(this.steps[0], this.duration / timeStep), this.steps[1]);
     ensemble.place(this.start);
     const frames = Array.from({ length: SNAPSHOTS }, (_, frame) => {
       ensemble.advance(Math.ceil(steps / (frame === 0 ? 2 : 2 * SNAPSHOTS)), timeStep, noise);
@@ -134,6 +153,10 @@ export class Pilot {
         };
       }),
     );
-    return { samples, lost: 1 - kept.length / origins.length };
+    return {
+      samples,
+      lost: 1 - kept.length / origins.length,
+      reach: Math.min(1, (steps * timeStep) / this.duration),
+    };
   }
 }

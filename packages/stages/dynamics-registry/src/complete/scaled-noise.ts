@@ -1,4 +1,4 @@
-import { columnMoments, concatenate, quantile, takeColumns, thinRows } from "@eprnet/kernels";
+import { columnMoments, concatenate, leastBy, mean, quantile, takeColumns, thinRows } from "@eprnet/kernels";
 import { type Draft, listed, noted, quoted } from "@eprnet/importers";
 import { noiseForBarriers } from "./barrier-noise.ts";
 import { Pilot, type PilotRun } from "./pilot.ts";
@@ -14,6 +14,8 @@ const RING_KEPT = 0.7;
 const CROSSING = 0.25;
 /** The spread at which it then stops if the barriers are unknown, and the most that they may ask for. */
 const [WIDE_SPREAD, WIDEST_SPREAD] = [0.15, 0.5];
+/** For a logarithm, that share is of at least this much, so that it may always spread by a factor e. */
+const LOGARITHMIC_SCALE = 2;
 /** On a ring no variable is held tighter than this share of its scale, which a plot could not show. */
 const NARROWEST = 0.015;
 
@@ -28,6 +30,14 @@ const diagonal = ({ variables }: Draft, sizes: readonly number[]): string[][] =>
 
 const hasRing = ({ attractors }: Survey): boolean => attractors.some(({ variances }) => variances);
 
+/** Each variable's scale. Logarithms share one unit, and one that spans many decades would lose its well, so off a ring they share a factor. */
+function factorsFor({ variables }: Draft, survey: Survey): number[] {
+  const spans = survey.scales.filter((_, axis) => variables[axis].scale);
+  const shared =
+    hasRing(survey) || survey.attractors.length < 2 ? undefined : Math.exp(mean(spans.map(Math.log)));
+  return variables.map(({ scale }, axis) => rounded((scale && shared) || survey.scales[axis]));
+}
+
 /** Whether the noise throws trajectories out, or shrinks a lone ring. */
 function isTooStrong({ samples, lost }: PilotRun, survey: Survey): boolean {
   const { attractors, scales } = survey;
@@ -40,7 +50,13 @@ function isTooStrong({ samples, lost }: PilotRun, survey: Survey): boolean {
   return noisy < RING_KEPT * quiet;
 }
 
-function isEnough(run: PilotRun, survey: Survey, extent: number, knowsBarriers: boolean): boolean {
+function isEnough(
+  run: PilotRun,
+  { variables }: Draft,
+  survey: Survey,
+  extent: number,
+  knowsBarriers: boolean,
+): boolean {
   if (isTooStrong(run, survey)) return true;
   const [{ samples }, { attractors, scales }, ring] = [run, survey, hasRing(survey)];
   const squares = new Float64Array(scales.length);
@@ -49,6 +65,10 @@ function isEnough(run: PilotRun, survey: Survey, extent: number, knowsBarriers: 
     if (home !== origin) crossed++;
     offset.forEach((value, axis) => (squares[axis] += value ** 2));
   }
+  if (knowsBarriers)
+    variables.forEach(
+      ({ scale }, axis) => (squares[axis] *= scale ? Math.min(1, scales[axis] / LOGARITHMIC_SCALE) ** 2 : 1),
+    );
   const spread = Math.sqrt(Math.max(...squares) / samples.length) / extent;
   // Shallow wells drain at the noise that shows the deep ones.
   if (!knowsBarriers && crossed > CROSSING * samples.length) return true;
@@ -63,7 +83,7 @@ function isEnough(run: PilotRun, survey: Survey, extent: number, knowsBarriers: 
 function widened(
   draft: Draft,
   survey: Survey,
-  { samples }: PilotRun,
+  { samples, reach }: PilotRun,
   noise: number,
   sizes: readonly number[],
 ): readonly number[] {
@@ -77,23 +97,33 @@ function widened(
     const rate = -quantile(takeColumns(jacobians, count ** 2, [axis * (count + 1)]), 0.25);
     return NARROWEST * (survey.high[axis] - survey.low[axis]) * Math.sqrt(Math.max(0, rate) / noise) || 0;
   });
-  for (const share of [1, 0.6, 0.35]) {
+  for (const shares = [1, 0.6, 0.35]; shares.length > 0;) {
     // Less than twice as much would not be worth the odd numbers.
     const raised = sizes.map((size, axis) =>
-      share * least[axis] > 2 * size ? rounded(share * least[axis]) : size,
+      shares[0] * least[axis] > 2 * size ? rounded(shares[0] * least[axis]) : size,
     );
     if (raised.every((size, axis) => size === sizes[axis])) break;
-    const pilot = new Pilot({ ...draft, diffusion: diagonal(draft, raised) }, survey, ({ visits }) => visits);
-    if (!isTooStrong(pilot.run(noise), survey)) return raised;
+    const run = new Pilot(
+      { ...draft, diffusion: diagonal(draft, raised) },
+      survey,
+      ({ visits }) => visits,
+    ).run(noise);
+    // Steps must resolve the noise on a fast variable, and may then be too short to get round the ring.
+    if (run.reach < reach / 2) least[leastBy([...sizes.keys()], (axis) => sizes[axis] / raised[axis])] = 0;
+    else if (isTooStrong(run, survey)) shares.shift();
+    else return raised;
   }
   return sizes;
 }
 
 /** Noise in proportion to each variable's scale, and strong enough to show the shape of the landscape. */
-export function withScaledNoise(draft: Draft, survey: Survey): Draft {
+export function withScaledNoise(start: Draft, survey: Survey): Draft {
+  const hasLogarithms = start.variables.some(({ scale }) => scale);
+  // Itô's noise would drag each logarithm down by Dσ², which at a spread of decades outweighs the model's own rates.
+  const draft: Draft = hasLogarithms ? { ...start, calculus: "stratonovich" } : start;
   const { attractors, low, high, scales } = survey;
   const alike = Math.max(...scales) <= 2 * Math.min(...scales);
-  const usual = Array.from(scales, (scale) => (alike ? 1 : rounded(scale)));
+  const usual = alike ? Array.from(scales, () => 1) : factorsFor(draft, survey);
 
   // A small ring or a close pair of wells must not drown in noise that suits their distance from zero.
   const lone = attractors.length === 1 && !hasRing(survey);
@@ -113,9 +143,8 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
   });
   const { noise: aim, factors: sizes = usual } = noiseForBarriers(withFactors, usual, survey) ?? {};
   const pilot = new Pilot(withFactors(sizes), survey, ({ visits }) => visits);
-  const timeStep = pilot.timeStep(aim ?? guess);
   const isTooMuch = (trial: number): boolean =>
-    isEnough(pilot.run(trial, timeStep), survey, extent, aim !== undefined);
+    isEnough(pilot.run(trial), draft, survey, extent, aim !== undefined);
   let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
   for (let halving = 0; halving < 5 && weak < strong; halving++) {
     const middle = Math.sqrt(weak * strong);
@@ -123,7 +152,7 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
     else weak = middle;
   }
   const noise = rounded(Math.sqrt(weak * strong));
-  const factors = hasRing(survey) ? widened(draft, survey, pilot.run(noise, timeStep), noise, sizes) : sizes;
+  const factors = hasRing(survey) ? widened(draft, survey, pilot.run(noise), noise, sizes) : sizes;
   const names = draft.variables.map(({ name }) => name);
   const changes = [
     names.some((_, axis) => sizes[axis] !== usual[axis]) &&
@@ -136,7 +165,7 @@ export function withScaledNoise(draft: Draft, survey: Survey): Draft {
     names.map((name, axis) => `${name} ${factors[axis]}`),
     60,
   );
-  const ofLogarithm = draft.variables.some(({ scale }) => scale) ? ", or that of its logarithm" : "";
+  const ofLogarithm = hasLogarithms ? ", or one for its logarithm" : "";
   const form = same
     ? "the same for every variable, since their scales are alike"
     : changes.length === 0

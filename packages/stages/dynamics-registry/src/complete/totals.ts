@@ -7,8 +7,10 @@ import {
   evaluate,
   type Expression,
   mul,
+  parseFormula,
   printFormula,
   sub,
+  sum,
   symbol,
 } from "@eprnet/expressions";
 import { boundsOf, peaksOf, Random, rowsOf, thinRows } from "@eprnet/kernels";
@@ -93,7 +95,17 @@ export function withoutTotals(start: Draft, equations: Equations, first: Traject
   for (const { row, weights } of laws) {
     const { name, species, initial = 0 } = variables[row];
     const members = [...weights].map(([axis, weight]) => ({ ...variables[axis], weight: -weight }));
-    const value = members.reduce((sum, member) => sum + member.weight * (member.initial ?? 0), initial);
+    const value = members.reduce((part, member) => part + member.weight * (member.initial ?? 0), initial);
+    // A total that the file's parameters set stays their formula, or changing them in a converted file would do nothing.
+    const atStart = sum(
+      [{ ...variables[row], weight: 1 }, ...members].map((member) =>
+        mul(
+          constant(member.weight),
+          member.start ? parseFormula(member.start) : constant(member.initial ?? 0),
+        ),
+      ),
+    );
+    const follows = atStart.op !== "number";
     const taken = new Set(namesOf(draft));
     const total = freshName(`total_${name}`, (candidate) => taken.has(candidate));
     const rest = members
@@ -119,8 +131,12 @@ export function withoutTotals(start: Draft, equations: Equations, first: Traject
     draft = noted(
       {
         ...withoutVariables(draft, new Set([name])),
-        parameters: { ...draft.parameters, [total]: Number(value.toPrecision(14)) },
-        definitions: { ...draft.definitions, [name]: formula },
+        parameters: { ...draft.parameters, ...(!follows && { [total]: Number(value.toPrecision(14)) }) },
+        definitions: {
+          ...draft.definitions,
+          ...(follows && { [total]: printFormula(atStart) }),
+          [name]: formula,
+        },
       },
       `The total ${law} is conserved, so ${name} is removed from the state and is ${formula}. ` +
         `The starting values, which --initial changes, make ${total} ${Number(value.toPrecision(6))}.`,

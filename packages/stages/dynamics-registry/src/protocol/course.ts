@@ -41,6 +41,18 @@ export class Course {
     this.queue.settle(this.state, 0);
   }
 
+  /** From a start right on a jump of the drift, the solver's own error would pick the side. A tiny Euler step lets the drift pick it. */
+  private leaveJump(ode: OdeSystem, lag: number): void {
+    const [here, there] = [this.state.slice(), this.state.slice()];
+    ode.drift(this.state, here);
+    const moved = this.state.map(
+      (value, axis) => value + (axis < this.system.variableCount ? lag * here[axis] : 0),
+    );
+    ode.drift(moved, there);
+    if (here.some((slope, axis) => Math.abs(there[axis] - slope) > 1e-3 * Math.abs(slope) && slope !== 0))
+      this.state.set(moved);
+  }
+
   get time(): number {
     return this.state.at(-1)!;
   }
@@ -108,6 +120,7 @@ export class Course {
       drift: (point, out) => drift(within(point), out),
       jacobian: jacobian && ((point, out) => jacobian(within(point), out)),
     };
+    if (begun === 0) this.leaveJump(ode, 10 * inset);
     const isForced = symbolsOf(...this.pieces.map(({ form }) => form)).has(this.system.time);
     const inner = times.filter((time) => time < end * (1 - SAME_TIME));
     const previous = { time: 0, state: state.slice() };

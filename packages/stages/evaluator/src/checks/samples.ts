@@ -1,3 +1,4 @@
+import { searchOf } from "@eprnet/attractors";
 import { compileDrift, equationsOf, lengthsOf, type Model, type SampleSet } from "@eprnet/dynamics";
 import { columnMoments, range, takeRows } from "@eprnet/kernels";
 import { type Estimate, meanOverTrajectories } from "../entropy-production.ts";
@@ -81,8 +82,11 @@ export function sharesFinding(
 }
 
 /** Where the samples are the only evidence of the wells' weights, they must have forgotten their start. */
-export function memoryFinding({ simulation }: SampleSet): Finding[] {
+export function memoryFinding(model: Model, { simulation }: SampleSet): Finding[] {
   if (simulation?.memory === undefined) return [];
+  // What trajectories on a lone cycle remember is their phase, and they start evenly spread in that.
+  const { sets } = searchOf(model);
+  if (sets.length === 1 && sets[0].kind === "cycle") return [];
   return [
     {
       code: "poor-mixing",

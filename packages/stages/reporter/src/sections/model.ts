@@ -19,6 +19,7 @@ export function modelPart({
   diffusion,
   noise,
   notes = [],
+  calculus,
 }: Model): Content {
   const equations = [
     ...variables.map(({ name, drift }) =>
@@ -45,7 +46,7 @@ export function modelPart({
     ]),
   );
   return [
-    markup`<p>The dynamics are d<i>x</i> = <i>F</i>(<i>x</i>) d<i>t</i> + √(2<i>D</i>) ${shaped && markup`<i>σ</i>(<i>x</i>) `}d<i>w</i>${shaped && " in Itô's sense"}, with <i>D</i> = ${readable(noise, 6)} and this drift:</p>`,
+    markup`<p>The dynamics are d<i>x</i> = <i>F</i>(<i>x</i>) d<i>t</i> + √(2<i>D</i>) ${shaped && markup`<i>σ</i>(<i>x</i>) `}d<i>w</i>${shaped && ` in ${calculus ? "Stratonovich's" : "Itô's"} sense`}, with <i>D</i> = ${readable(noise, 6)} and this drift:</p>`,
     folded(equations.length, `${equations.length} equations`, equations),
     folded(entries.length, "The noise matrix", entries),
     shaped &&

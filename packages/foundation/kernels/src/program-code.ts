@@ -1,0 +1,76 @@
+import type { Program } from "@eprnet/expressions";
+import type { Body, Code } from "./body.ts";
+import type { Kernel } from "./kernel.ts";
+import { emitOperator } from "./operator-code.ts";
+
+/** V8 allows a function 50,000 locals, and one operation takes up to 16. */
+const MOST_OPERATIONS = 2500;
+
+/** A long program is a row of functions, which hand values on in globals. */
+function emitInParts(
+  kernel: Kernel,
+  body: Body,
+  { instructions, outputs }: Program,
+  inputs: readonly Code[],
+): Code[] {
+  const lastUse = new Float64Array(instructions.length);
+  instructions.forEach((instruction, at) => {
+    if ("args" in instruction) for (const arg of instruction.args) lastUse[arg] = at;
+  });
+  for (const at of outputs) lastUse[at] = Infinity;
+
+  const [handed, free] = [new Map<number, Code>(), new Array<Code>()];
+  function handOn(from: Body, at: number, value: Code): void {
+    handed.set(at, free.pop() ?? kernel.global());
+    from.set(handed.get(at)!, value);
+  }
+  function valueOf(at: number): Code {
+    const instruction = instructions[at];
+    return instruction.op === "number" ? kernel.f64.constant(instruction.value) : handed.get(at)!;
+  }
+
+  instructions.forEach(
+    (instruction, at) => instruction.op === "input" && handOn(body, at, inputs[instruction.index]),
+  );
+  const operations = instructions.flatMap((instruction, at) =>
+    "args" in instruction ? { ...instruction, at } : [],
+  );
+  for (let first = 0; first < operations.length; first += MOST_OPERATIONS) {
+    const own = operations.slice(first, first + MOST_OPERATIONS);
+    const name = kernel.part((part) => {
+      const locals = new Map<number, Code>();
+      for (const { op, args, at } of own) {
+        const values = args.map((arg) => locals.get(arg) ?? valueOf(arg));
+        locals.set(at, part.vector(emitOperator(kernel, part, op, values)));
+        for (const arg of new Set(args))
+          if (lastUse[arg] === at && handed.has(arg)) free.push(handed.get(arg)!);
+        if (lastUse[at] > own.at(-1)!.at) handOn(part, at, locals.get(at)!);
+      }
+    });
+    body.call(name);
+  }
+  return outputs.map(valueOf);
+}
+
+/** Writes a program on f64x2 vectors and returns its outputs. */
+export function emitProgram(kernel: Kernel, body: Body, program: Program, inputs: readonly Code[]): Code[] {
+  if (program.instructions.filter(({ op }) => op !== "number").length > MOST_OPERATIONS)
+    return emitInParts(kernel, body, program, inputs);
+  const values: Code[] = [];
+  for (const instruction of program.instructions) {
+    if (instruction.op === "number") values.push(kernel.f64.constant(instruction.value));
+    else if (instruction.op === "input") values.push(body.vector(inputs[instruction.index]));
+    else
+      values.push(
+        body.vector(
+          emitOperator(
+            kernel,
+            body,
+            instruction.op,
+            instruction.args.map((at) => values[at]),
+          ),
+        ),
+      );
+  }
+  return program.outputs.map((at) => values[at]);
+}
