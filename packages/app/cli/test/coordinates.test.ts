@@ -12,6 +12,8 @@ function run(model, ...flags) {
     "--json",
     "--effort",
     "0.2",
+    "--threads",
+    "1",
     ...flags,
   );
   expect(status, stderr).toBe(0);

@@ -22,7 +22,7 @@ const rowsOf = (csv) =>
 
 it("takes a model to a report with no settings, and writes a workflow that repeats the run", () => {
   const { eprnet, path } = sandbox(files);
-  const summary = JSON.parse(eprnet("landscape", "well.yaml", "--json").stdout);
+  const summary = JSON.parse(eprnet("landscape", "well.yaml", "--json", "--threads", "1").stdout);
   expect(summary.warnings).toEqual([]);
   expect(summary.error.rRMSE).toBeLessThan(0.001);
   expect(summary.replaces).toBeUndefined();
@@ -55,7 +55,7 @@ it("takes a model to a report with no settings, and writes a workflow that repea
 
 it("gives the grid in place of a poor network, unless the network was asked for; and its advice then works", () => {
   const { eprnet } = sandbox(files);
-  const run = (...flags) => eprnet("landscape", "well.yaml", "--noise", "0.3", ...flags);
+  const run = (...flags) => eprnet("landscape", "well.yaml", "--noise", "0.3", "--threads", "1", ...flags);
   const short = ["--effort", "0.0125"];
   expect(run(...short).stdout).toContain("This is the grid solver's landscape");
   expect(rowsOf(eprnet("eval", "reports/well", "x.csv").stdout)[0][1]).toBeCloseTo(0.25, 2);

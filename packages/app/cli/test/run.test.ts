@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { validate } from "../src/actions/validate.ts";
+import * as output from "../src/output.ts";
 import { root, sandbox } from "./command.ts";
 
 const files = {
@@ -110,7 +111,7 @@ it("validates every file that ships", async () => {
   const shipped = readdirSync(join(root, "workflows"), { recursive: true })
     .map(String)
     .filter((name) => name.endsWith(".yaml"));
-  const printed = vi.spyOn(console, "log").mockImplementation(() => {});
+  const printed = vi.spyOn(output, "print").mockImplementation(() => {});
   onTestFinished(() => printed.mockRestore());
   for (const name of shipped) await validate(join(root, "workflows", name), {});
   expect(shipped.length).toBeGreaterThan(3);

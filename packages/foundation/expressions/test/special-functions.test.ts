@@ -13,7 +13,8 @@ function simpson(f, from, to, count = 20_000) {
 it.each([0.01, 0.7, 1.99, 2.01, 5, 31])("matches the integrals that define them at %d", (x) => {
   const bell = (t) => (2 / Math.sqrt(Math.PI)) * Math.exp(-t * t);
   expect(erf(-x)).toBeCloseTo(-simpson(bell, 0, x), 11);
-  if (x < 20) expect(erfc(x) / simpson(bell, x, x + 6)).toBeCloseTo(1, 10);
+  const tail = simpson(bell, x, x + 6);
+  expect(Math.abs(erfc(x) - tail)).toBeLessThanOrEqual(5e-11 * tail);
   for (const n of [0, 1, 4]) {
     expect(besselj(n, -x)).toBeCloseTo(
       simpson((t) => Math.cos(n * t + x * Math.sin(t)), 0, Math.PI) / Math.PI,

@@ -43,7 +43,7 @@ const OTHER_FORMATS: readonly OtherFormat[] = [
     extension: /^(docx?|odt|rtf)$/,
     signature: /^\{\\rtf/,
   },
-  { advice: SHEET, extension: /^(xls[xmb]?|ods)$/, signature: /^\xd0\xcf\x11\xe0/ },
+  { advice: SHEET, extension: /^(xls[xmb]?|ods)$/, signature: /^\xd0\xcf.\xe0\xa1\xb1/ },
   {
     advice: "This archive is of a kind that is not read. Unpack it, and give the model's file.",
     extension: /^(tar|tgz|bz2|xz|7z|rar|zst)$/,

@@ -128,7 +128,9 @@ function firstRows(bytes: Uint8Array, delimiter: string): Row[] {
   eachRow(
     uncommented(),
     delimiter,
-    (cells, line) => void (rows.length < SAMPLE_LINES && rows.push({ cells, line })),
+    (cells, line) => {
+      if (rows.length < SAMPLE_LINES) rows.push({ cells, line });
+    },
     () => rows.length >= SAMPLE_LINES,
   );
   return rows;
@@ -146,7 +148,9 @@ export function csvCells(bytes: Uint8Array, expected: readonly string[]): Cells 
     for (const piece of textPieces(bytes)) yield piece.includes("#") ? piece.replace(COMMENT, "") : piece;
   }
   const eachDataRow = (visit: Parameters<typeof eachRow>[2]): void =>
-    eachRow(withoutComments(), delimiter, (cells, line) => void (line > headerLine && visit(cells, line)));
+    eachRow(withoutComments(), delimiter, (cells, line) => {
+      if (line > headerLine) visit(cells, line);
+    });
 
   return {
     names,

@@ -14,6 +14,13 @@ export interface PointFile {
 
 const MOST_BYTES = 256 * 2 ** 20;
 
+const holdsTimes = (type: DataType): boolean =>
+  DataType.isDate(type) ||
+  DataType.isTime(type) ||
+  DataType.isTimestamp(type) ||
+  DataType.isDuration(type) ||
+  DataType.isInterval(type);
+
 function parquetCells(bytes: Uint8Array): Cells {
   const fields = parquetFields(bytes);
   const names = fields.map(({ name }) => name.trim().normalize("NFC"));
@@ -35,15 +42,7 @@ function parquetCells(bytes: Uint8Array): Cells {
       vectors.forEach((vector, index) => {
         const name = names[columns[index]];
         const type: DataType = DataType.isDictionary(vector.type) ? vector.type.dictionary : vector.type;
-        if (
-          [
-            DataType.isDate,
-            DataType.isTime,
-            DataType.isTimestamp,
-            DataType.isDuration,
-            DataType.isInterval,
-          ].some((is) => is(type))
-        )
+        if (holdsTimes(type))
           throw new UnreadableFile(
             `Column "${name}" holds dates or times, not numbers. Convert them to numbers in the model's units.`,
           );

@@ -14,8 +14,8 @@ const RING_KEPT = 0.7;
 const CROSSING = 0.25;
 /** The spread at which it then stops if the barriers are unknown, and the most that they may ask for. */
 const [WIDE_SPREAD, WIDEST_SPREAD] = [0.15, 0.5];
-/** For a logarithm, that share is of at least this much, so that it may always spread by a factor e. */
-const LOGARITHMIC_SCALE = 2;
+/** For a logarithm, that share is of at least this much, so that it may always spread by a factor e². */
+const LOGARITHMIC_SCALE = 4;
 /** On a ring no variable is held tighter than this share of its scale, which a plot could not show. */
 const NARROWEST = 0.015;
 
