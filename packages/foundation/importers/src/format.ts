@@ -31,7 +31,7 @@ const BY_CONTENT: ReadonlyArray<readonly [Format, (text: string) => boolean]> = 
     "Antimony",
     (text) =>
       !/\/ ?dt *=/i.test(text) &&
-      /^[ \t]*((model|module|function) +\*? *\w+ *(\(|$)|(var |const )?(species|compartment|substanceOnly) +[$\w]+ *([,;=]|in |$)|(\w+ *: *)?at\b.*:.*=|\w+ +(in +\w+[; ]*$|is +"))|(->|=>)[^\n]*;|:=/m.test(
+      /^[ \t]*((model|module|function) +\*? *\w+ *(\(|$)|((var|const|substanceOnly) +){0,2}(species|compartment|substanceOnly) +[$\w]+ *([,;=]|in |$)|(\w+ *: *)?at\b.*:.*=|\w+ +(in +\w+[; ]*$|is +"))|(->|=>)[^\n]*;|:=/m.test(
         text,
       ),
   ],

@@ -95,3 +95,8 @@ it.each([
 it("finds the example's two states", () => {
   expect(loadModel({ model: example("gene-switch.ant") }).notes.join()).toContain("2 stable points");
 });
+
+it("knows a declaration of species after any of its qualifiers", () => {
+  const file = antimony("substanceOnly species S = 2", "S' = -S");
+  expect(solvedAt(file, 1, ["S"])).toEqual([expect.closeTo(2 / Math.E, 8)]);
+});

@@ -65,6 +65,15 @@ it("dilutes species in a growing compartment, and knows their rates", () => {
   expect(solvedAt(file, 1, ["slope"], { freeze: { cell: 2 } })).toEqual(near(0));
 });
 
+it("takes a placeholder function named rateOf for the rate of change", () => {
+  const file = sbml({
+    FunctionDefinitions: `<functionDefinition id="rateOf">${math("(lambda (bvar a) #notanumber)")}</functionDefinition>`,
+    Parameters: '<parameter id="x" value="3"/><parameter id="slope"/>',
+    Rules: [rule("rate", "x", "(minus x)"), rule("assignment", "slope", "($rateOf x)")],
+  });
+  expect(solvedAt(file, 1, ["slope"])).toEqual(near(-3 / Math.E));
+});
+
 it("works initial assignments out in order of need, after --set", () => {
   const file = sbml({
     ...decay,

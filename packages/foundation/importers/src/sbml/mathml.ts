@@ -108,14 +108,18 @@ export class MathReader {
     if (head.name === "csymbol") {
       if (meaning(head) === "delay") return this.builder.delay(head.line);
       if (meaning(head) !== "rateOf") throw fault(head, `The csymbol "${meaning(head)}" is not supported.`);
-      if (args.length === 1 && args[0].op === "symbol") return this.rateOf(args[0].name, head.line);
-      throw fault(head, "rateOf takes one name.");
+      return this.rateOfArgument(head, args);
     }
     const operator = mathOperators.get(head.name);
     if (!operator) throw fault(head, `The MathML operator <${head.name}> is not part of SBML.`);
     if (args.length < operator.arity[0] || args.length > operator.arity[1])
       throw fault(head, `<${head.name}> cannot take ${args.length} argument(s).`);
     return operator.build(args, qualifier && this.parts(qualifier, 1, scope)[0]);
+  }
+
+  private rateOfArgument(head: XmlElement, args: readonly Expression[]): Expression {
+    if (args.length === 1 && args[0].op === "symbol") return this.rateOf(args[0].name, head.line);
+    throw fault(head, "rateOf takes one name.");
   }
 
   private call(head: XmlElement, args: readonly Expression[]): Expression {
@@ -125,6 +129,8 @@ export class MathReader {
     const lambda = unwrap(this.functions.get(id));
     const body = lambda?.children.at(-1);
     if (lambda?.name !== "lambda" || !body) throw fault(head, `The function "${id}" has no formula.`);
+    // Levels without the symbol are given a function of that name whose formula is a placeholder.
+    if (id === "rateOf" && body.name === "notanumber") return this.rateOfArgument(head, args);
     const names = lambda.children
       .slice(0, -1)
       .map((bound) => unwrap(bound.children[0])?.texts.join("") ?? "");
