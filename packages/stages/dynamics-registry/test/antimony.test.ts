@@ -86,6 +86,7 @@ it.each([
   [["A -> B; k*A", "A = 1"], /:1: The parameter "k" has no value/],
   [["A -> B; 2 k"], /:1: "k" is no known unit/],
   [["A -> B; 1", "x := 2^3^2"], /:2: Tools differ/],
+  [["model a()", "end"], /:1: The model is empty/],
   [["model a()", "A -> B; 1"], /:1: .* not closed/],
   [["A -> B; 1", "0 = A - B"], /:2: This is an algebraic rule/],
 ])("refuses %j", (lines, message) => {

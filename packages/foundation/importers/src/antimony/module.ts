@@ -62,6 +62,8 @@ export class Module {
   /** The SBML that libAntimony would write. */
   toSbml(functions: readonly XmlElement[]): XmlElement {
     if (this.refusal) throw this.refusal;
+    if (this.entities.size === 0)
+      throw new UnreadableFile('The model is empty. Write its reactions, as in "A -> B; k*A".', this.line);
     const homeless = [...this.entities.values()].filter(
       ({ kind, compartment }) => kind === "species" && !compartment,
     );
