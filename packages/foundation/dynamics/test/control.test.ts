@@ -109,6 +109,23 @@ describe("steady states, with a time step far too long for a fixed-step scheme",
     });
   });
 
+  it("settles on a time step that bounds the work when a few trajectories are on a fast cycle", () => {
+    const [growth, turning] = ["(x - u^2 - v^2)", "20*(x + 1)^2"];
+    const model = modelOf(
+      { x: "x - x^3", u: `${growth}*u - ${turning}*v`, v: `${growth}*v + ${turning}*u` },
+      { noise: 1e-4 },
+    );
+    const start = concatenate(
+      Array.from({ length: 64 }, (_, at) => Float64Array.from(at < 16 ? [1, 1, 0] : [-1, 0, 0])),
+    );
+    const options = { model, start, random: new Random("few"), threads: fixedThreads(1) };
+    closing(new ControlledEnsemble(options), (ensemble) => {
+      ensemble.advance(100, ensemble.settle(model.noise), model.noise);
+      expect(survivors(ensemble.states(), 3)).toHaveLength(64);
+      expect(mean(ensemble.subSteps())).toBeLessThan(800);
+    });
+  });
+
   it("keeps both the fast and the slow mode of a fast reversible reaction", () => {
     // x + y relaxes at the rate 1, and x − y at 2001.
     const model = modelOf({ x: "1000*(y - x) - x", y: "1000*(x - y) - y" });
