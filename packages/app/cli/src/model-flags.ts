@@ -1,6 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { count, nonNegative, positive } from "./options.ts";
 
+export const MODEL_HELP =
+  "a built-in name, or a file: equations, YAML, SBML, Antimony, OMEX, XPPAUT or a network";
+
 type Assignments = Readonly<Record<string, number>>;
 
 function assignment(text: string, earlier: Assignments = {}): Assignments {

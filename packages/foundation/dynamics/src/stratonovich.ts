@@ -1,4 +1,4 @@
-import { differentiate, type Expression, isConstant, mul, sum, symbolsOf } from "@eprnet/expressions";
+import { differentiateByEach, type Expression, isConstant, mul, sum, symbolsOf } from "@eprnet/expressions";
 import type { Equations } from "./equations.ts";
 
 /** Noise in Stratonovich's sense adds D Σⱼₖ σⱼₖ ∂ⱼσᵢₖ to Itô's drift, in any coordinates. This is the sum, unless it vanishes. */
@@ -11,8 +11,8 @@ export function stratonovichDrift(
     const sources = [...row.keys()].filter((source) => symbolsOf(row[source]).size > 0);
     const entries = sources.map((source) => row[source]);
     return sum(
-      names.flatMap((name, axis) =>
-        differentiate(entries, name).map((slope, at) => mul(diffusion[axis][sources[at]], slope)),
+      differentiateByEach(entries, names).flatMap((slopes, axis) =>
+        slopes.map((slope, at) => mul(diffusion[axis][sources[at]], slope)),
       ),
     );
   });

@@ -102,3 +102,7 @@ export function differentiateByEach(roots: readonly Expression[], names: readonl
 /** The exact partial derivative of each formula by the symbol `name`. */
 export const differentiate = (roots: readonly Expression[], name: string): Expression[] =>
   differentiateByEach(roots, [name])[0];
+
+/** The exact partial derivatives of one formula by each of some symbols. */
+export const gradientOf = (formula: Expression, names: readonly string[]): Expression[] =>
+  differentiateByEach([formula], names).flat();

@@ -1,4 +1,4 @@
-export { differentiate, differentiateByEach } from "./differentiate.ts";
+export { differentiate, differentiateByEach, gradientOf } from "./differentiate.ts";
 export * from "./expression.ts";
 export { suggest } from "./nearest.ts";
 export { type Operator, operators } from "./operators.ts";
@@ -6,4 +6,4 @@ export { type Callable, parseFormula } from "./parse.ts";
 export { printFormula } from "./print.ts";
 export { type Program, schedule } from "./program.ts";
 export { specialFunctions } from "./special-functions.ts";
-export { FormulaError } from "./tokens.ts";
+export { FormulaError, NAME } from "./tokens.ts";

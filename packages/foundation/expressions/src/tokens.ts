@@ -13,12 +13,13 @@ export interface Token {
   readonly offset: number;
 }
 
-const name = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
-export const plainName = new RegExp(`^${name}$`, "u");
+/** The pattern of a name that needs no quotes. */
+export const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
+export const plainName = new RegExp(`^${NAME}$`, "u");
 
 const patterns: ReadonlyArray<readonly [Token["type"], RegExp]> = [
   ["number", /(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?/y],
-  ["name", new RegExp(name, "uy")],
+  ["name", new RegExp(NAME, "uy")],
   ["quoted", /`(?:[^`]|``)+`/y],
   ["sign", /\*\*|[<>=!]=|&&|\|\||[-+*/^(),?:<>!]/y],
 ];

@@ -12,5 +12,7 @@ export const LIMITS = {
   terms: 500_000,
 };
 
+export const TOO_MANY_NAMES = `The model has more than ${LIMITS.names} names, which is the limit.`;
+
 export const tooLarge = (limit: number): string =>
   `The file is larger than the limit of ${limit / 2 ** 20} MB.`;

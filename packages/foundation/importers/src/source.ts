@@ -2,7 +2,7 @@ import { constant, type Expression, fold, printFormula, symbol } from "@eprnet/e
 import type { Warning } from "@eprnet/stage";
 import { UnreadableFile } from "@eprnet/tables";
 import { type Draft, type DraftVariable, freshName, listed } from "./draft.ts";
-import { LIMITS } from "./limits.ts";
+import { LIMITS, TOO_MANY_NAMES } from "./limits.ts";
 import type { Gene } from "./network/genes.ts";
 import type { Protocol, ProtocolEvent } from "./protocol.ts";
 
@@ -65,8 +65,7 @@ export class SourceBuilder {
   declare(name: string, line: number): void {
     if (this.lines.has(name))
       throw new UnreadableFile(`"${name}" is already defined, on line ${this.lines.get(name)}.`, line);
-    if (this.lines.size >= LIMITS.names)
-      throw new UnreadableFile(`The model has more than ${LIMITS.names} names, which is the limit.`, line);
+    if (this.lines.size >= LIMITS.names) throw new UnreadableFile(TOO_MANY_NAMES, line);
     this.lines.set(name, line);
   }
 

@@ -1,5 +1,5 @@
 import type { Equations, Field, Metric, Space } from "@eprnet/dynamics";
-import { differentiate, mul, sum, symbol, symbolsOf } from "@eprnet/expressions";
+import { gradientOf, mul, sum, symbol, symbolsOf } from "@eprnet/expressions";
 import { compileFormulas } from "@eprnet/kernels";
 
 /** The diffusion matrix a = σσᵀ, as the action needs it. Points are in the coordinates of the space. */
@@ -46,10 +46,7 @@ export function noiseShapeOf(
     sum(diffusion.map((row, axis) => mul(row[source], symbol(momenta[axis])))),
   );
   const form = sum(kicks.map((kick) => mul(kick, kick)));
-  const gradient = compileFormulas(
-    variables.flatMap((name) => differentiate([form], name)),
-    [...variables, ...momenta],
-  );
+  const gradient = compileFormulas(gradientOf(form, variables), [...variables, ...momenta]);
   return {
     singular,
     induced,

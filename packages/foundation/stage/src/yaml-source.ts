@@ -70,13 +70,13 @@ export class YamlSource {
     }
   }
 
-  /** The keys of one of the top maps, in the order of the file. */
-  keysOf(name: string): string[] {
+  /** The keys of each of these top maps, in the order of the file. */
+  keysOf(...names: readonly string[]): string[][] {
     const top = this.document.toJS({ mapAsMap: true, maxAliasCount: MOST_ALIASES }) as Map<
       string,
       Map<string, unknown>
     >;
-    return [...(top.get(name)?.keys() ?? [])];
+    return names.map((name) => [...(top.get(name)?.keys() ?? [])]);
   }
 
   private at(offset: number): Omit<Problem, "message"> {

@@ -4,4 +4,4 @@ export { readParquet, writeParquet } from "./parquet.ts";
 export { type PointFile, readPointFile } from "./point-file.ts";
 export { type Row, splitRows } from "./rows.ts";
 export * from "./table.ts";
-export { decodeText } from "./text.ts";
+export { decodeText, notText } from "./text.ts";

@@ -20,6 +20,9 @@ function encodingOf(bytes: Uint8Array): string {
   }
 }
 
+export const notText = (line: number): UnreadableFile =>
+  new UnreadableFile("This is not UTF-8 or UTF-16 text. Save the file as UTF-8.", line);
+
 const PIECE_BYTES = 1 << 20;
 
 export const countLines = (text: string): number => {
@@ -48,8 +51,6 @@ function firstDamage(bytes: Uint8Array, encoding: string): { text: string; at: n
 export function* textPieces(bytes: Uint8Array, { keepDamage = false } = {}): Generator<string> {
   const encoding = encodingOf(bytes);
   const decoder = new TextDecoder(encoding, { fatal: !keepDamage });
-  const notText = (line: number): UnreadableFile =>
-    new UnreadableFile("This is not UTF-8 or UTF-16 text. Save the file as UTF-8.", line);
   let [line, held] = [1, ""];
   for (let end = PIECE_BYTES, isLast = false; !isLast; end += PIECE_BYTES) {
     isLast = end >= bytes.length;

@@ -1,5 +1,5 @@
 import { type Coordinates, equationsOf, type Model, ModelError, variableNames, View } from "@eprnet/dynamics";
-import { differentiate, suggest, symbolsOf } from "@eprnet/expressions";
+import { gradientOf, suggest, symbolsOf } from "@eprnet/expressions";
 import { boundsOf, columnMoments, compileFormulas, dot, rowsOf, thinRows } from "@eprnet/kernels";
 import { badInput } from "@eprnet/stage";
 import { principalComponents } from "./components.ts";
@@ -48,7 +48,7 @@ export function requireValues({ variables }: View, points: Float64Array): Float6
 function requireIndependent(model: Model, view: View, states: Float64Array): void {
   const names = variableNames(model);
   const { deviation } = columnMoments(states, names.length);
-  const slopes = view.formulas.flatMap((formula) => names.map((name) => differentiate([formula], name)[0]));
+  const slopes = view.formulas.flatMap((formula) => gradientOf(formula, names));
   const values = compileFormulas(slopes, names)(thinRows(states, names.length, 64));
   const parallel = rowsOf(values, slopes.length).every((row) => {
     const [a, b] = rowsOf(

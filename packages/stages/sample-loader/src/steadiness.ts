@@ -1,6 +1,6 @@
 import { endsOf, equationsOf, type Model, type SampleSet } from "@eprnet/dynamics";
 import { constant, mul, sum } from "@eprnet/expressions";
-import { columnMoments, compileFormulas, Random } from "@eprnet/kernels";
+import { columnMoments, compileFormulas, Random, takeRows } from "@eprnet/kernels";
 import type { Warning } from "@eprnet/stage";
 
 /** An imbalance must be this many standard errors, and this share of the noise's term, to be reported. */
@@ -14,9 +14,7 @@ function someOf({ variables, points, trajectory }: SampleSet): Pick<SampleSet, "
   const [size, random, numbers] = [variables.length, new Random("steadiness"), new Map<number, number>()];
   const rows = Int32Array.from({ length: MOST_NUMBERS / size }, () => random.below(trajectory.length));
   return {
-    points: new Float64Array(rows.length * size).map(
-      (_, at) => points[rows[Math.floor(at / size)] * size + (at % size)],
-    ),
+    points: takeRows(points, size, rows),
     trajectory: rows.map(
       (row) => numbers.get(trajectory[row]) ?? numbers.set(trajectory[row], numbers.size).size - 1,
     ),

@@ -1,5 +1,5 @@
 import { variableNames, type View } from "@eprnet/dynamics";
-import { differentiate, evaluate } from "@eprnet/expressions";
+import { evaluate, gradientOf } from "@eprnet/expressions";
 import { closing, dot, mean, quantile, Random, range, rowOf, takeRows } from "@eprnet/kernels";
 import type { StepTools } from "@eprnet/stage";
 import type { Crossings, Limits } from "./crossings.ts";
@@ -37,8 +37,8 @@ function tangentsOf({ model }: Motion, { formulas }: View, { points, weights }: 
   const names = variableNames(model);
   const state = rowOf(points, names.length, weights.indexOf(quantile(weights, 1)));
   return formulas.map((formula) =>
-    Float64Array.from(names, (name) =>
-      evaluate(differentiate([formula], name)[0], (used) => state[names.indexOf(used)]),
+    Float64Array.from(gradientOf(formula, names), (slope) =>
+      evaluate(slope, (used) => state[names.indexOf(used)]),
     ),
   );
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { LandscapeFlags } from "../actions/landscape.ts";
-import { withModelFlags } from "../model-flags.ts";
+import { MODEL_HELP, withModelFlags } from "../model-flags.ts";
 import { positive, type Register, wholeNumber, withRunFlags } from "../options.ts";
 
 function oneOrTwoNames(text: string): string[] {
@@ -21,10 +21,7 @@ function oneOrTwoNames(text: string): string[] {
 export default ((program) =>
   withRunFlags(withModelFlags(program.command("landscape")))
     .description("compute a model's landscape and report, choosing every setting")
-    .argument(
-      "<model>",
-      "a built-in name, or a file: equations, YAML, SBML, Antimony, OMEX, XPPAUT or a network",
-    )
+    .argument("<model>", MODEL_HELP)
     .option(
       "--vars <a,b>",
       "the axes of the reduced landscape: variables, formulas, or pc1,pc2 (default: a pair of variables that shows the attractors, or else principal components)",

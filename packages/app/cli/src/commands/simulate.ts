@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import type { ModelOptions } from "@eprnet/library/models";
-import { withModelFlags } from "../model-flags.ts";
+import { MODEL_HELP, withModelFlags } from "../model-flags.ts";
 import { count, positive, type Register, wholeNumber } from "../options.ts";
 
 export interface SimulateFlags extends ModelOptions {
@@ -34,10 +34,7 @@ function names(text: string, earlier: readonly string[] = []): string[] {
 export default ((program) =>
   withModelFlags(program.command("simulate"), noise)
     .description("print one trajectory as CSV; --noise 0 solves the ODE accurately")
-    .argument(
-      "<model>",
-      "a built-in name, or a file: equations, YAML, SBML, Antimony, OMEX, XPPAUT or a network",
-    )
+    .argument("<model>", MODEL_HELP)
     .requiredOption("--time <T>", "the last time", positive)
     .option("--points <n>", "the number of rows, counting both ends", points, 101)
     .option(

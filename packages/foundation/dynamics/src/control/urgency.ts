@@ -4,6 +4,7 @@ import {
   differentiate,
   div,
   type Expression,
+  gradientOf,
   isConstant,
   mul,
   sub,
@@ -41,7 +42,7 @@ export function urgencyOf(
   const variables = variableNames(model);
   /** One over the time in which the drift goes half the way to a formula's zero, or the noise might get there. */
   function approach(formula: Expression): Expression {
-    const gradient = variables.map((name) => differentiate([formula], name)[0]);
+    const gradient = gradientOf(formula, variables);
     const spread = sum(
       diffusion[0].map((_, source) =>
         square(

@@ -1,4 +1,4 @@
-import { differentiate } from "@eprnet/expressions";
+import { gradientOf } from "@eprnet/expressions";
 import { compileFormulas, concatenate, type Random, range, takeRows } from "@eprnet/kernels";
 import { uniformStates } from "../ensemble.ts";
 import { equationsOf, ModelError } from "../equations.ts";
@@ -19,7 +19,7 @@ function escapeTests(model: Model, poles: readonly Pole[]): Test[] {
   const size = variables.length;
   const widths = model.variables.map(({ range: [low, high] }) => high - low);
   return poles.map(({ divisor: pole }) => {
-    const gradient = variables.map((name) => differentiate([pole], name)[0]);
+    const gradient = gradientOf(pole, variables);
     const evaluate = compileFormulas([...gradient, pole, dot(gradient, drift)], variables);
     return (states) => {
       const start = evaluate(states);

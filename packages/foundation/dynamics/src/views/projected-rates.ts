@@ -1,4 +1,4 @@
-import { add, constant, differentiate, type Expression, isConstant, mul, sum } from "@eprnet/expressions";
+import { add, constant, type Expression, gradientOf, isConstant, mul, sum } from "@eprnet/expressions";
 import { compileFormulas, deviation, quantile, takeColumns } from "@eprnet/kernels";
 import { type Equations, equationsOf } from "../equations.ts";
 import { diffusionMatrix } from "../field.ts";
@@ -7,9 +7,6 @@ import type { View } from "./view.ts";
 
 /** The density on a wall comes from this share of the samples, or from those within this many standard deviations. */
 const [NEAREST_SHARE, NEAR_WALL] = [0.05, 0.3];
-
-const gradientOf = (formula: Expression, { variables }: Equations): Expression[] =>
-  variables.map((name) => differentiate([formula], name)[0]);
 
 const dotOf = (a: readonly Expression[], b: readonly Expression[]): Expression =>
   sum(a.map((entry, at) => mul(entry, b[at])));
@@ -57,8 +54,8 @@ export function projectedDrifts(model: Model, view: View, states: Float64Array):
   const whole = drift.map((rate, axis) => (inducedDrift ? add(rate, mul(noise, inducedDrift[axis])) : rate));
   return view.formulas.map((formula, at) => {
     if (view.axes[at] >= 0) return compileFormulas([whole[view.axes[at]]], variables)(states);
-    const gradient = gradientOf(formula, equations);
-    const hessian = gradient.map((slope) => gradientOf(slope, equations));
+    const gradient = gradientOf(formula, equations.variables);
+    const hessian = gradient.map((slope) => gradientOf(slope, equations.variables));
     const bend = sum(
       kicks.map((kick) =>
         dotOf(
@@ -80,6 +77,6 @@ export function projectedDrifts(model: Model, view: View, states: Float64Array):
 export function projectedDiffusion(equations: Equations, view: View): Expression[][] | undefined {
   if (!equations.diffusion && !view.coordinates.derived) return undefined;
   const kicks = kicksOf(equations);
-  const gradients = view.formulas.map((formula) => gradientOf(formula, equations));
+  const gradients = view.formulas.map((formula) => gradientOf(formula, equations.variables));
   return diffusionMatrix(gradients.map((gradient) => kicks.map((kick) => dotOf(gradient, kick))));
 }

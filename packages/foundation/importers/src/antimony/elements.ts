@@ -20,6 +20,8 @@ export const element = (
 
 export const identifier = (name: string, line: number): XmlElement => element("ci", line, [], {}, name);
 
+export const number = (text: string, line: number): XmlElement => element("cn", line, [], {}, text);
+
 /** An element that holds a formula. */
 export const holding = (
   name: string,

@@ -1,7 +1,7 @@
 import { LIMITS } from "../limits.ts";
 import { mathConstants, mathOperators } from "../sbml/operators.ts";
 import type { XmlElement } from "../sbml/xml.ts";
-import { element, identifier } from "./elements.ts";
+import { element, identifier, number } from "./elements.ts";
 import type { Token, Tokens } from "./tokens.ts";
 
 const COMPARISONS = Object.entries({
@@ -29,7 +29,6 @@ const KEYWORDS = new Set(["in", "is", "has", "at", "after", "end", "and", "or"])
 
 const applied = (operator: string, line: number, args: readonly XmlElement[]): XmlElement =>
   element("apply", line, [element(operator, line), ...args]);
-const number = (text: string, line: number): XmlElement => element("cn", line, [], {}, text);
 const csymbol = (meaning: string, line: number): XmlElement =>
   element("csymbol", line, [], { definitionURL: meaning });
 

@@ -1,7 +1,7 @@
 import { UnreadableFile } from "@eprnet/tables";
-import { LIMITS } from "../limits.ts";
+import { LIMITS, TOO_MANY_NAMES } from "../limits.ts";
 import type { XmlElement } from "../sbml/xml.ts";
-import { element, holding } from "./elements.ts";
+import { element, holding, number } from "./elements.ts";
 import type { Token } from "./tokens.ts";
 
 /** All that a text has said of one name. What is said last holds. */
@@ -49,8 +49,7 @@ export class Module {
 
   entity({ text: name, line }: Pick<Token, "text" | "line">): Entity {
     if (!this.entities.has(name)) this.entities.set(name, { name, line });
-    if (this.entities.size > LIMITS.names)
-      throw new UnreadableFile(`The model has more than ${LIMITS.names} names, which is the limit.`, line);
+    if (this.entities.size > LIMITS.names) throw new UnreadableFile(TOO_MANY_NAMES, line);
     return this.entities.get(name)!;
   }
 
@@ -70,7 +69,7 @@ export class Module {
     for (const species of homeless) {
       const home = this.entity({ text: DEFAULT_COMPARTMENT, line: species.line });
       home.kind = "compartment";
-      home.value ??= element("cn", home.line, [], {}, "1");
+      home.value ??= number("1", home.line);
       species.compartment = home.name;
     }
     const entities = [...this.entities.values()];

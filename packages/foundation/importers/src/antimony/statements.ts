@@ -1,6 +1,6 @@
 import { UnreadableFile } from "@eprnet/tables";
 import type { XmlElement } from "../sbml/xml.ts";
-import { element, holding } from "./elements.ts";
+import { element, holding, identifier } from "./elements.ts";
 import { readFormula } from "./formula.ts";
 import type { Entity, Module } from "./module.ts";
 import type { Tokens } from "./tokens.ts";
@@ -176,9 +176,7 @@ export class StatementReader {
       const { type, line } = tokens.peek();
       const stoichiometry = type === "number" ? tokens.next().text : "1";
       const isNamed = type === "name" && (tokens.peek(1).type === "name" || tokens.peek(1).text === "$");
-      const count = isNamed
-        ? holding("stoichiometryMath", element("ci", line, [], {}, this.name().name))
-        : undefined;
+      const count = isNamed ? holding("stoichiometryMath", identifier(this.name().name, line)) : undefined;
       references.push(
         element("speciesReference", line, [count], {
           species: this.classify(this.name(), "species").name,

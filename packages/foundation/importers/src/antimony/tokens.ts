@@ -1,4 +1,5 @@
-import { UnreadableFile } from "@eprnet/tables";
+import { NAME } from "@eprnet/expressions";
+import { notText, UnreadableFile } from "@eprnet/tables";
 
 export interface Token {
   readonly type: "name" | "number" | "text" | "sign" | "end";
@@ -10,7 +11,7 @@ const PATTERNS: ReadonlyArray<readonly [Token["type"] | "blank", RegExp]> = [
   ["blank", /[^\S\n]+|(#|\/\/).*|\/\*[^]*?\*\/|\\[^\S\n]*\n/y],
   ["text", /"[^"]*"|```[^]*?```/y],
   ["number", /(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|SBO:\d+/iy],
-  ["name", /[\p{L}_][\p{L}\p{M}\p{N}_]*/uy],
+  ["name", new RegExp(NAME, "uy")],
   ["sign", /->|=>|-\||[<>=!]=|&&|\|\||\*\*|\/(?!\*)|[-+*^%(){}[\],:;'$.<>=!\n]/y],
 ];
 
@@ -25,13 +26,11 @@ function tokenize(content: string): Token[] {
   for (let offset = 0; offset < text.length;) {
     const found = PATTERNS.find(([, pattern]) => ((pattern.lastIndex = offset), pattern.test(text)));
     if (!found) {
+      if (text[offset] === "\uFFFD") throw notText(line);
       const problem = /["/`]/.test(text[offset])
         ? "A text or a comment opens here and is not closed."
         : `Unexpected character "${text[offset]}".`;
-      throw new UnreadableFile(
-        text[offset] === "\uFFFD" ? "This is not UTF-8 or UTF-16 text. Save the file as UTF-8." : problem,
-        line,
-      );
+      throw new UnreadableFile(problem, line);
     }
     const [type, piece] = [found[0], text.slice(offset, found[1].lastIndex)];
     depth = Math.max(

@@ -53,11 +53,9 @@ function doubtsAbout(
   return warnings;
 }
 
-const isWeighted = (edges: readonly Edge[]): boolean => edges.some(({ weight = 1 }) => weight !== 1);
-
 function strengthsOf(edges: readonly Edge[]): Record<string, number> {
   const strengths = new Map<string, number>();
-  for (const { source, target, activates, weight, line } of isWeighted(edges) ? edges : []) {
+  for (const { source, target, activates, weight, line } of edges) {
     const name = `${activates ? "a" : "b"}_${source}_${target}`;
     if ((strengths.get(name) ?? weight) !== weight)
       throw new UnreadableFile(`An edge above gives ${name} another weight.`, line);
@@ -115,12 +113,14 @@ export function readNetwork(
   const warnings = doubtsAbout(names, edges, repeated, matrix?.oriented ?? true);
   const kinetics =
     options.kinetics ?? (edges.some(({ onDecay }) => onDecay !== undefined) ? "multiplied" : "additive");
+  const isWeighted = edges.some(({ weight = 1 }) => weight !== 1);
+  const usesWeights = isWeighted && kinetics === "additive";
   const { parameters, variables, law } = ratesOf(
     [...genes.values()],
     kinetics,
-    kinetics === "additive" ? strengthsOf(edges) : {},
+    usesWeights ? strengthsOf(edges) : {},
   );
-  if (kinetics !== "additive" && isWeighted(edges)) {
+  if (isWeighted && !usesWeights) {
     const message =
       "Multiplied rates have no use for the file's weights. Give an edge its fold change with --set fold_SOURCE_TARGET=value.";
     warnings.push({ code: "weights-ignored", message });
@@ -130,9 +130,7 @@ export function readNetwork(
   );
   const notes = [
     `${law} These defaults hold where no other value is given: ${listed(Object.entries(parameters).map((entry) => entry.join(" = ")))}.`,
-    ...(kinetics === "additive" && isWeighted(edges)
-      ? ["Each edge's weight is its own a_SOURCE_TARGET or b_SOURCE_TARGET."]
-      : []),
+    ...(usesWeights ? ["Each edge's weight is its own a_SOURCE_TARGET or b_SOURCE_TARGET."] : []),
     ...(silent.length > 0
       ? [
           `Nothing regulates ${listed(silent.map((gene) => gene.name))}; give a gene a basal rate with --set g_GENE=value, or hold it with --freeze.`,

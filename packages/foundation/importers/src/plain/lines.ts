@@ -1,3 +1,4 @@
+import { NAME } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
 
 export interface Equation {
@@ -8,7 +9,6 @@ export interface Equation {
   readonly line: number;
 }
 
-const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
 const SIDES: ReadonlyArray<readonly [Equation["kind"], RegExp]> = (
   [
     ["rate", String.raw`d(${NAME})(?:\(t\))?/dt`],

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { UnreadableFile } from "@eprnet/tables";
+import { notText, UnreadableFile } from "@eprnet/tables";
 import type * as FastXml from "fast-xml-parser";
 import { LIMITS } from "../limits.ts";
 
@@ -89,8 +89,7 @@ export function parseXml(text: string): XmlElement {
       const content = node[tag] as Parsed[];
       const attributes = Object.entries((node[":@"] ?? {}) as Record<string, string>);
       // Bytes of another code page do no harm in prose, but two ids could become one.
-      if (attributes.some(([key, value]) => key === "@_id" && value.includes("\uFFFD")))
-        throw new UnreadableFile("This is not UTF-8 or UTF-16 text. Save the file as UTF-8.", line);
+      if (attributes.some(([key, value]) => key === "@_id" && value.includes("\uFFFD"))) throw notText(line);
       return {
         name,
         prefix: tag.slice(0, Math.max(0, tag.indexOf(":"))),

@@ -18,7 +18,6 @@ export type Declaration = { readonly name: string; readonly line: number } & (
   | { readonly kind: "clock"; readonly value: number }
 );
 
-export const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
 export const NUMBER = String.raw`(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?`;
 const whole = (pattern: string): RegExp => new RegExp(`^${pattern}$`, "iu");
 

@@ -1,5 +1,5 @@
 import { evaluate, FormulaError, parseFormula } from "@eprnet/expressions";
-import { UnreadableFile } from "@eprnet/tables";
+import { notText, UnreadableFile } from "@eprnet/tables";
 import { LIMITS } from "../limits.ts";
 
 export interface Statement {
@@ -18,8 +18,7 @@ function joinLines(content: string): Statement[] {
     if (/^#include\s/.test(trimmed))
       throw new UnreadableFile("#include is not supported. Paste that file's lines in its place.", index + 1);
     const part = trimmed.startsWith('"') ? "" : trimmed.split("#")[0].trim();
-    if (part.includes("\uFFFD"))
-      throw new UnreadableFile("This is not UTF-8 or UTF-16 text. Save the file as UTF-8.", index + 1);
+    if (part.includes("\uFFFD")) throw notText(index + 1);
     const statement = { text: (open?.text ?? "") + part.replace(/\s+/g, " "), line: open?.line ?? index + 1 };
     open = part.endsWith("\\") ? { ...statement, text: statement.text.slice(0, -1) } : undefined;
     if (open) continue;

@@ -25,13 +25,15 @@ export function readTable([mark, ...rest]: readonly string[], line: number): Tab
   );
 }
 
-export const pointOf = ({ count, low, high }: Table, index: Expression): Expression =>
-  add(constant(low), mul(index, constant((high - low) / (count - 1))));
+const spacingOf = ({ count, low, high }: Table): Expression => constant((high - low) / (count - 1));
+
+export const pointOf = (table: Table, index: Expression): Expression =>
+  add(constant(table.low), mul(index, spacingOf(table)));
 
 /** Straight lines between the points, which go on beyond the ends. */
 export function interpolate(table: Table, x: Expression, valueAt: (t: Expression) => Expression): Expression {
-  const { count, low, high } = table;
-  const place = div(sub(x, constant(low)), constant((high - low) / (count - 1)));
+  const { count, low } = table;
+  const place = div(sub(x, constant(low)), spacingOf(table));
   const index = apply("floor", apply("min", apply("max", place, constant(0)), constant(count - 2)));
   const [left, right] = [index, add(index, constant(1))].map((at) => valueAt(pointOf(table, at)));
   const share = sub(place, index);

@@ -1,7 +1,7 @@
-import type { Expression } from "@eprnet/expressions";
+import { type Expression, NAME } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
 import type { SourceBuilder } from "../source.ts";
-import { type Declaration, NAME, NUMBER } from "./declarations.ts";
+import { type Declaration, NUMBER } from "./declarations.ts";
 
 type OfKind<Kind> = Declaration & { readonly kind: Kind };
 

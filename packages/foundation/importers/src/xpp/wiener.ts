@@ -1,4 +1,4 @@
-import { constant, differentiate, type Expression, fold, substitute, symbolsOf } from "@eprnet/expressions";
+import { constant, type Expression, fold, gradientOf, substitute, symbolsOf } from "@eprnet/expressions";
 
 /** 0 for a formula free of the sources, 1 for one that is linear in them, and more otherwise. */
 function degreeIn(formula: Expression, sources: readonly string[]): number {
@@ -34,7 +34,7 @@ export function noiseSplitter(
     if (degreeIn(whole, sources) > 1) return undefined;
     return {
       drift: substitute(whole, (name) => (sources.includes(name) ? constant(0) : undefined)),
-      row: sources.map((source) => differentiate([whole], source)[0]),
+      row: gradientOf(whole, sources),
     };
   };
 }

@@ -11,10 +11,11 @@ import {
   YamlSource,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
+import { TOO_MANY_NAMES } from "../limits.ts";
 import { additiveRates } from "../network/additive-rates.ts";
 import type { Gene } from "../network/genes.ts";
 import { withExactTurns } from "./angles.ts";
-import { checkSize, hasTooManyKeys, TOO_MANY_NAMES } from "./size.ts";
+import { checkSize, hasTooManyKeys } from "./size.ts";
 
 const Formula = Schema.Union([Schema.String, Schema.Finite]);
 
@@ -157,8 +158,9 @@ export function readModelFile(
   const content = decodeInput(ModelFile, source.value, source.locate);
   try {
     checkGenes(content);
-    const genes = inOrder(content.genes, source.keysOf("genes")).map(([name, gene]) => ({ name, ...gene }));
-    const model = modelIn(content, genes, source.keysOf("variables"), fallbackName);
+    const [geneOrder, variableOrder] = source.keysOf("genes", "variables");
+    const genes = inOrder(content.genes, geneOrder).map(([name, gene]) => ({ name, ...gene }));
+    const model = modelIn(content, genes, variableOrder, fallbackName);
     checkShape(model);
     checkSize(model);
     equationsOf(model);

@@ -1,7 +1,5 @@
 import { type Model, ModelError } from "@eprnet/dynamics";
-import { LIMITS } from "../limits.ts";
-
-export const TOO_MANY_NAMES = `The model has more than ${LIMITS.names} names, which is the limit.`;
+import { LIMITS, TOO_MANY_NAMES } from "../limits.ts";
 
 const KEY = /(^ *|[{,] *)("[^"\n]{0,200}"|'[^'\n]{0,200}'|[^\s"'{},:#]{1,200}) *:/gm;
 

@@ -1,5 +1,5 @@
 import { equationsOf, type Model, variableNames } from "@eprnet/dynamics";
-import { differentiate } from "@eprnet/expressions";
+import { gradientOf } from "@eprnet/expressions";
 import { compileFormulas } from "@eprnet/kernels";
 import type { Form, Json, Potential } from "../potential.ts";
 
@@ -21,10 +21,7 @@ export default {
   compile({ settings }, variables) {
     const formula = equationsOf(settings as Json & Model).potential!;
     const value = compileFormulas([formula], variables);
-    const gradient = compileFormulas(
-      variables.flatMap((name) => differentiate([formula], name)),
-      variables,
-    );
+    const gradient = compileFormulas(gradientOf(formula, variables), variables);
     return (points) => ({ value: value(points), gradient: gradient(points) });
   },
 } satisfies Form;
