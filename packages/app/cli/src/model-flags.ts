@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { count, nonNegative, positive } from "./options.ts";
+import { count, nameList, nonNegative, positive } from "./options.ts";
 
 export const MODEL_HELP =
   "a built-in name, or a file: equations, YAML, SBML, Antimony, OMEX, XPPAUT or a network";
@@ -14,13 +14,10 @@ function assignment(text: string, earlier: Assignments = {}): Assignments {
   return { ...earlier, [name.normalize("NFC")]: Number(value) };
 }
 
-function logarithms(text: string): string | string[] {
-  if (text === "all" || text === "none") return text;
-  const names = text.split(",").map((name) => name.trim().normalize("NFC"));
-  if (names.includes(""))
-    throw new InvalidArgumentError('Name variables with commas between, or write "all" or "none".');
-  return names;
-}
+const logarithms = (text: string): string | string[] =>
+  text === "all" || text === "none"
+    ? text
+    : nameList(text, 'Name variables with commas between, or write "all" or "none".');
 
 /** Adds the flags of every command that reads a model. `noise` parses the value of --noise. */
 export function withModelFlags(command: Command, noise: (text: string) => number = positive): Command {

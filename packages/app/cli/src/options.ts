@@ -12,6 +12,7 @@ function numberParser(wanted: string, accepts: (value: number) => boolean): (tex
   };
 }
 
+export const finite = numberParser("a number", () => true);
 export const wholeNumber = numberParser("a whole number", Number.isSafeInteger);
 export const count = numberParser(
   "a whole number above 0",
@@ -19,6 +20,12 @@ export const count = numberParser(
 );
 export const positive = numberParser("a number above 0", (value) => value > 0);
 export const nonNegative = numberParser("a number of at least 0", (value) => value >= 0);
+
+export function nameList(text: string, complaint: string): string[] {
+  const names = text.split(",").map((name) => name.trim().normalize("NFC"));
+  if (names.includes("")) throw new InvalidArgumentError(complaint);
+  return names;
+}
 
 /** For an option that may be repeated. */
 export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];

@@ -28,6 +28,8 @@ export {
 export * as kinds from "./kinds.ts";
 export { landscape, type LandscapeOptions, type LandscapeResult } from "./landscape/landscape.ts";
 export { evaluatePotential, type Evaluation, loadPotential } from "./potentials.ts";
+export { scan, type ScanOptions, type ScanResult } from "./scan/scan.ts";
+export { sensitivity, type SensitivityOptions, type SensitivityResult } from "./sensitivity/sensitivity.ts";
 export * as Schema from "./schema.ts";
 export * as stages from "./stages.ts";
 export { exportToTensorFlow } from "./tensorflow.ts";

@@ -9,3 +9,5 @@ export {
   weightedKind as weightedSamples,
 } from "@eprnet/stage";
 export { analysisKind as analysis } from "@eprnet/stage/kinds/analysis";
+export { diagramKind as diagram } from "@eprnet/stage/kinds/diagram";
+export { sensitivityKind as sensitivity } from "@eprnet/stage/kinds/sensitivity";

@@ -1,5 +1,6 @@
 export { analyzer } from "@eprnet/analyzer";
-export { dynamicsRegistry } from "@eprnet/dynamics-registry";
+export { continuation } from "@eprnet/continuation";
+export { dynamicsRegistry, parameterSetter } from "@eprnet/dynamics-registry";
 export { enhancer } from "@eprnet/enhancer";
 export { evaluator, basinBalancer, potentialChooser } from "@eprnet/evaluator";
 export { flowBaseline } from "@eprnet/flow-baseline";
@@ -8,7 +9,8 @@ export { gaussianBaseline } from "@eprnet/gaussian-baseline";
 export { gpReducer } from "@eprnet/gp-reducer";
 export { gridSolver } from "@eprnet/grid-solver";
 export { potentialTrainer } from "@eprnet/potential-trainer";
-export { reporter, comparisonReporter } from "@eprnet/reporter";
+export { reporter, comparisonReporter, scanReporter, sensitivityReporter } from "@eprnet/reporter";
 export { sampleLoader } from "@eprnet/sample-loader";
 export { sampler } from "@eprnet/sampler";
+export { sensitivity } from "@eprnet/sensitivity";
 export { weightedEnsemble } from "@eprnet/weighted-ensemble";

@@ -1,10 +1,12 @@
 export { turnsOf } from "./angles.ts";
 export { type Basins, findBasins, type Stepper } from "./basins.ts";
+export { fixedPointsBetween } from "./between.ts";
 export { findFixedPoints, findZero, type FixedPoint, isStable } from "./fixed-points.ts";
 export type { Multiplier } from "./floquet.ts";
 export { type Fate, follow, type Trajectory } from "./follow.ts";
 export { Integrator } from "./integrator.ts";
-export { type LimitSet, pointSet } from "./limit-set.ts";
+export { liesOn, type LimitSet, pointSet } from "./limit-set.ts";
+export type { Orbit } from "./orbit.ts";
 export { countLimitSets, modelField, placedIn, rangeSpace, searchOf, withSearch } from "./model-search.ts";
 export { AttractorSearch, SEARCH_WORK, searchWarning, type Tally } from "./search.ts";
 export { equationsField, learnedField, type VectorField } from "./vector-field.ts";

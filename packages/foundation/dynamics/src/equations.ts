@@ -78,10 +78,14 @@ function resolveDefinitions(parsed: ReadonlyMap<string, Expression>, values: Map
   }
 }
 
-/** Parses a model's formulas, or throws a ModelError. `noise` stands for D unless the model takes the name. */
-export function equationsOf(model: Model): Equations {
+/**
+ * Parses a model's formulas, or throws a ModelError. `noise` stands for D unless the model takes the name.
+ * The parameters that are `free` stay symbols.
+ */
+export function equationsOf(model: Model, free: readonly string[] = []): Equations {
   const known = declaredNames(model);
   const values = new Map(Object.entries(model.parameters).map(([name, value]) => [name, constant(value)]));
+  for (const name of free) values.delete(name);
   if (!known.has("noise")) values.set("noise", constant(model.noise));
   known.add("noise");
 

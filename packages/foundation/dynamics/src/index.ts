@@ -22,3 +22,4 @@ export { separatingPairs } from "./views/pairs.ts";
 export { projectedDiffusion, projectedDrifts } from "./views/projected-rates.ts";
 export { type Coordinates, type DerivedCoordinate, View } from "./views/view.ts";
 export { affordableSteps, chooseMethod, type Method, openEnsemble } from "./methods.ts";
+export { ceilingsAt, equationsVarying, followersAt, withParameter } from "./varied.ts";

@@ -34,6 +34,12 @@ export interface Model {
   readonly potential?: string;
   /** Facts about how the model was made from its file, a sentence or two each, for the reader of a report. */
   readonly notes?: readonly string[];
+  /** What was computed from parameters as the file was read, as formulas, so that it can follow one that is varied. */
+  readonly follows?: {
+    readonly parameters?: Readonly<Record<string, string>>;
+    /** The most of a variable that conserved totals allow. */
+    readonly ceilings?: Readonly<Record<string, string>>;
+  };
   /** What the search for attractors found, so that no stage repeats it. It is ignored once the drift has changed. */
   readonly attractorSearch?: unknown;
 }

@@ -7,6 +7,7 @@ import {
   dependents,
   type Draft,
   draftEquations,
+  following,
   listed,
   namesOf,
   noted,
@@ -27,6 +28,8 @@ export interface Changes {
   readonly parameters?: Values;
   readonly freeze?: Values;
   readonly initial?: Values;
+  /** Gives each gene and edge of a network parameters of its own. */
+  readonly links?: boolean;
 }
 
 /** The user's values for names, spelt as in the file. Throws BadParameter for a name that cannot take one. */
@@ -75,9 +78,20 @@ function withStartingValues(draft: Draft, source: Source, given: ReadonlyMap<str
     .filter((name) => !known.has(name) && !source.obstacles?.has(name))
     .map((name) => [name, valueOf(name)] as const);
   const unusual = constants.filter(([, value]) => !Number.isFinite(value));
+  const parameters = { ...draft.parameters, ...without(Object.fromEntries(constants), new Map(unusual)) };
+  const names = new Set(Object.keys(parameters));
+  const switched = new Set(
+    draft.protocol?.events.flatMap(({ assignments }) => assignments.map(([to]) => to)),
+  );
+  const computed = constants
+    .filter(([name]) => names.has(name) && !switched.has(name))
+    .map(([name]) => [name, startingFormula(source, name, given, valueOf, names)] as const);
+  // A converted file keeps no formula for a computed parameter, so a starting value is written in those behind it.
+  const plain = new Set(names);
+  for (const [name, formula] of computed) if (formula !== undefined) plain.delete(name);
   return {
-    ...draft,
-    parameters: { ...draft.parameters, ...without(Object.fromEntries(constants), new Map(unusual)) },
+    ...following(draft, "parameters", computed),
+    parameters,
     definitions: {
       ...draft.definitions,
       ...Object.fromEntries(unusual.map(([name, value]) => [name, printFormula(constant(value))])),
@@ -86,7 +100,11 @@ function withStartingValues(draft: Draft, source: Source, given: ReadonlyMap<str
       const { name } = variable;
       if (!given.has(name) && !source.starts?.has(name)) return variable;
       if (Number.isFinite(valueOf(name)))
-        return { ...variable, initial: valueOf(name), start: startingFormula(source, name, given, valueOf) };
+        return {
+          ...variable,
+          initial: valueOf(name),
+          start: startingFormula(source, name, given, valueOf, plain),
+        };
       throw new UnreadableFile(
         `The starting value of "${name}" is ${valueOf(name)}.`,
         source.lines?.get(name),
@@ -125,7 +143,7 @@ function changed(source: Source, changes: Changes): Draft {
 
 /** Applies the user's changes. Throws BadParameter or UnreadableFile. */
 export function applyChanges(read: Source, changes: Changes): Draft {
-  const source = withOwnRates(read, changes.parameters ?? {});
+  const source = withOwnRates(read, changes.parameters ?? {}, changes.links);
   try {
     const draft = changed(source, changes);
     // A model file was checked as it was read, with finer places.

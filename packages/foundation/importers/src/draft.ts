@@ -57,6 +57,18 @@ export const warned = (draft: Draft, code: string, message: string): Draft => ({
   warnings: [...(draft.warnings ?? []), { code, message }],
 });
 
+/** Records the formulas behind some numbers, for when a parameter is varied. */
+export function following(
+  draft: Draft,
+  kind: "parameters" | "ceilings",
+  formulas: ReadonlyArray<readonly [name: string, formula: string | undefined]>,
+): Draft {
+  const known = formulas.filter(([, formula]) => formula !== undefined);
+  if (known.length === 0) return draft;
+  const { follows } = draft;
+  return { ...draft, follows: { ...follows, [kind]: { ...follows?.[kind], ...Object.fromEntries(known) } } };
+}
+
 export const namesOf = (draft: Draft): string[] => [
   ...draft.variables.map(({ name }) => name),
   ...Object.keys(draft.parameters),
@@ -122,6 +134,7 @@ export function modelOf(draft: Draft): Model {
     calculus,
     potential,
     notes,
+    follows,
   } = draft;
   const variables = draft.variables.map(
     ({ name, range, walls = "none", scale, isLogarithm, drift, initial }): Variable => ({
@@ -145,6 +158,7 @@ export function modelOf(draft: Draft): Model {
     calculus,
     potential,
     notes,
+    follows,
   };
 }
 

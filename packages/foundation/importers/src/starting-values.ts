@@ -14,12 +14,16 @@ import type { Source } from "./source.ts";
 /** Past this many names written out, a starting formula takes the rest at their values. */
 const MOST_EXPANDED = 200;
 
-/** A starting value as a formula of the parameters, if it uses any, so that what follows from it can follow them too. */
+/**
+ * A starting value as a formula of the parameters, if it uses any, so that what follows from it can follow them too.
+ * The names that are `kept` count as parameters.
+ */
 export function startingFormula(
   { draft, starts }: Source,
   name: string,
   given: ReadonlyMap<string, number>,
   valueOf: (name: string) => number,
+  kept: ReadonlySet<string>,
 ): string | undefined {
   const events = draft.protocol?.events ?? [];
   const changing = new Set([
@@ -28,7 +32,8 @@ export function startingFormula(
   ]);
   let budget = MOST_EXPANDED;
   function formulaOf(used: string): Expression {
-    if (Object.hasOwn(draft.parameters, used) && !changing.has(used)) return symbol(used);
+    const isParameter = Object.hasOwn(draft.parameters, used) || (kept.has(used) && used !== name);
+    if (isParameter && !changing.has(used)) return symbol(used);
     const own =
       starts?.get(used) ??
       (Object.hasOwn(draft.definitions, used) ? parseFormula(draft.definitions[used]) : undefined);

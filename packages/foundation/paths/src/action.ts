@@ -52,6 +52,20 @@ export function segmentsOf(field: VectorField, shape: NoiseShape, path: Float64A
   return { midpoints, metric, steps, drifts, blocked, times, costs, action };
 }
 
+/** θ = a⁻¹(Δ − τF)/(2√τ) for each segment, by solving with Lᵀ. */
+export function momentaOf({ steps, drifts, times, metric }: Segments, size: number): Float64Array {
+  const momenta = steps.map((step, at) => {
+    const time = times[Math.floor(at / size)];
+    return (step - time * drifts[at]) / (2 * Math.sqrt(time));
+  });
+  for (let at = momenta.length - 1; metric && at >= 0; at--) {
+    const axis = at % size;
+    momenta[at] /= metric.factor[at * size + axis];
+    for (let k = 0; k < axis; k++) momenta[at - axis + k] -= metric.factor[at * size + k] * momenta[at];
+  }
+  return momenta;
+}
+
 /** What a drift D·G adds to ln of a path's rate: ∫ p·G dt, with the momentum p = a⁻¹(ẋ − F)/2. */
 export function inducedGain(field: VectorField, shape: NoiseShape, path: Float64Array): number {
   if (!shape.induced) return 0;

@@ -1,25 +1,11 @@
 import type { VectorField } from "@eprnet/attractors";
 import { quantile } from "@eprnet/kernels";
 import type { NoiseShape } from "./noise-shape.ts";
-import type { Segments } from "./action.ts";
+import { momentaOf, type Segments } from "./action.ts";
 import { BlockTridiagonal } from "./block-tridiagonal.ts";
 
 /** Multiplies a node's diagonal entry to hold it still. */
 const HELD = 1e14;
-
-/** θ = a⁻¹(Δ − τF)/(2√τ) for each segment, by solving with Lᵀ. */
-function momentaOf({ steps, drifts, times, metric }: Segments, size: number): Float64Array {
-  const momenta = steps.map((step, at) => {
-    const time = times[Math.floor(at / size)];
-    return (step - time * drifts[at]) / (2 * Math.sqrt(time));
-  });
-  for (let at = momenta.length - 1; at >= 0; at--) {
-    const axis = at % size;
-    momenta[at] /= metric!.factor[at * size + axis];
-    for (let k = 0; k < axis; k++) momenta[at - axis + k] -= metric!.factor[at * size + k] * momenta[at];
-  }
-  return momenta;
-}
 
 /**
  * The Gauss-Newton step for S = Σ‖r‖², r = L⁻¹(Δ − τF)/(2√τ), at fixed times τ and fixed ends. Unlike a

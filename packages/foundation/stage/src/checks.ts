@@ -1,15 +1,18 @@
 import {
   type Coordinates,
   equationsOf,
+  equationsVarying,
   type Model,
   type SampleSet,
   unreachedByNoise,
   variableNames,
   View,
 } from "@eprnet/dynamics";
-import { suggest } from "@eprnet/expressions";
+import { suggest, symbolsOf } from "@eprnet/expressions";
 import { type StepTools, warningWithFix } from "./context.ts";
 import { badInput, StepFailed } from "./errors.ts";
+
+const MOST_LISTED = 20;
 
 /** Refuses an input that was made from another model than the one wired beside it. */
 export function requireSameSystem(
@@ -65,6 +68,33 @@ export function requireSubsystem(
     throw badInput(`"${port}" names a variable twice.`);
   requireSameSystem(model, port, { ...made, variables: names });
   return new View(model, made);
+}
+
+/** Whether a parameter changes a rate or the noise, itself or through others. */
+export function changesRates(model: Model, parameter: string): boolean {
+  const { drift, diffusion = [] } = equationsVarying(model, parameter);
+  return symbolsOf(...drift, ...diffusion.flat()).has(parameter);
+}
+
+/** Refuses a name that is no parameter, and says how to vary it where there is a way. */
+export function requireParameter(model: Model, name: string): void {
+  const names = Object.keys(model.parameters);
+  if (names.includes(name)) return;
+  if (variableNames(model).includes(name))
+    throw badInput(
+      `"${name}" is a variable. To vary it as a parameter, first hold it with --freeze ${name}=value.`,
+    );
+  if (Object.hasOwn(model.definitions, name))
+    throw badInput(
+      `"${name}" is a formula. To vary it as a parameter, first hold it with --freeze ${name}=value.`,
+    );
+  const listed =
+    names.length > MOST_LISTED ? `${names.slice(0, MOST_LISTED).join(", ")}, …` : names.join(", ");
+  throw badInput(
+    names.length === 0
+      ? `The model has no parameter "${name}", nor any other. Name the numbers that you want to vary under "parameters".`
+      : `The model has no parameter "${name}".${suggest(name, names)} It has ${listed}.`,
+  );
 }
 
 /** Refuses a model whose steady state has no density, and so no landscape. */

@@ -1,6 +1,6 @@
 import type { Warning } from "./context.ts";
 
-/** What to change, for one who ran `eprnet landscape` and so chose no step's settings. `more` raises the effort. */
+/** What to change, for one who ran `landscape`, `scan` or `sensitivity`, and so chose no step's settings. `more` raises the effort. */
 const ADVICE: Readonly<Record<string, (more: string) => string>> = {
   "lost-trajectories": (more) =>
     `Shorten the time step with ${more}, or lower --noise so that trajectories stay where the drift is defined.`,
@@ -20,11 +20,12 @@ const ADVICE: Readonly<Record<string, (more: string) => string>> = {
   "analysis-no-probabilities": (more) => `Give them longer with ${more}, or raise --noise.`,
   "analysis-routes-disagree": (more) =>
     `Measure again with ${more}, or raise --noise until plain trajectories mix.`,
+  "diagram-incomplete": (more) => `Follow more with ${more}, or narrow --from and --to.`,
   "analysis-many-attractors": (more) => `For more, use ${more}.`,
   "analysis-path-not-converged": (more) => `If one is missing, simulate for longer with ${more}.`,
 };
 
-/** A warning whose fix is in the flags of `eprnet landscape`, after a run at some `effort`. */
+/** A warning whose fix is in the flags of those commands, after a run at some `effort`. */
 export function inFlags<Given extends Warning>(warning: Given, effort: number): Given {
   const { code, message, fix: old } = warning;
   if (old === undefined || !Object.hasOwn(ADVICE, code)) return warning;

@@ -20,7 +20,7 @@ import {
 import { defaulted, optional } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { clarityOf, type Fluctuations, type Outline } from "./clarity.ts";
-import { namedCoordinates } from "./named.ts";
+import { type Formulas, namedCoordinates } from "./named.ts";
 
 const [STATES, FLUCTUATIONS, OUTLINE_POINTS, MOST_ATTRACTORS] = [20_000, 1000, 200, 16];
 
@@ -33,6 +33,17 @@ export const viewSettings = {
     Schema.NonEmptyArray(Schema.String).check(Schema.isMaxLength(2)),
     "One or two variables, formulas of them, or principal components (pc1, pc2); the pair that best separates the samples when absent.",
   ),
+  formulas: optional(
+    Schema.Record(
+      Schema.String,
+      Schema.Struct({
+        formula: Schema.String,
+        share: Schema.optionalKey(Schema.Finite),
+        loadings: Schema.optionalKey(Schema.Record(Schema.String, Schema.Finite)),
+      }),
+    ),
+    "What principal components in `variables` stand for, when they must be the same in several runs.",
+  ),
   components: defaulted(
     Schema.Boolean,
     false,
@@ -42,6 +53,7 @@ export const viewSettings = {
 
 export interface ViewSettings {
   readonly variables?: readonly string[];
+  readonly formulas?: Formulas;
   readonly components?: boolean;
 }
 
@@ -67,11 +79,11 @@ function fluctuationsAbout(outlines: readonly Outline[], all: Float64Array, size
 export function chooseView(
   model: Model,
   samples: Float64Array,
-  { variables, components }: ViewSettings,
+  { variables, formulas, components }: ViewSettings,
 ): Coordinates {
   const size = model.variables.length;
   const states = thinRows(samples, size, STATES);
-  if (variables) return namedCoordinates(model, variables, states);
+  if (variables) return namedCoordinates(model, variables, states, formulas);
   const pairs = separatingPairs({ variables: variableNames(model), points: samples }).map((pair) => ({
     variables: pair,
   }));

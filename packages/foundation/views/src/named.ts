@@ -1,8 +1,19 @@
-import { type Coordinates, equationsOf, type Model, ModelError, variableNames, View } from "@eprnet/dynamics";
+import {
+  type Coordinates,
+  type DerivedCoordinate,
+  equationsOf,
+  type Model,
+  ModelError,
+  variableNames,
+  View,
+} from "@eprnet/dynamics";
 import { gradientOf, suggest, symbolsOf } from "@eprnet/expressions";
 import { boundsOf, columnMoments, compileFormulas, dot, rowsOf, thinRows } from "@eprnet/kernels";
 import { badInput } from "@eprnet/stage";
 import { principalComponents } from "./components.ts";
+
+/** What some principal components stand for, by their names. */
+export type Formulas = Readonly<Record<string, Omit<DerivedCoordinate, "name" | "range">>>;
 
 /** The rank of a name such as pc2, unless the model has a use for it. */
 function componentRank({ parameters, definitions }: Model, name: string): number | undefined {
@@ -64,7 +75,12 @@ function requireIndependent(model: Model, view: View, states: Float64Array): voi
 }
 
 /** The coordinates that some names mean, with principal components and ranges from some states. */
-export function namedCoordinates(model: Model, names: readonly string[], states: Float64Array): Coordinates {
+export function namedCoordinates(
+  model: Model,
+  names: readonly string[],
+  states: Float64Array,
+  known: Formulas = {},
+): Coordinates {
   const others = checkViewNames(model, "variables", names);
   if (others.length === 0) return { variables: names };
   const components = others.some((name) => componentRank(model, name))
@@ -72,7 +88,8 @@ export function namedCoordinates(model: Model, names: readonly string[], states:
     : [];
   const unranged = others.map((name) => {
     const rank = componentRank(model, name);
-    return { formula: name, ...(rank && components[rank - 1]), name, range: [0, 1] as const };
+    const meaning = rank && (Object.hasOwn(known, name) ? known[name] : components[rank - 1]);
+    return { formula: name, ...meaning, name, range: [0, 1] as const };
   });
   const view = new View(model, { variables: names, derived: unranged });
   const { low, high } = boundsOf(requireValues(view, view.project(states)), names.length);

@@ -2,6 +2,7 @@ import {
   findBasins,
   findFixedPoints,
   type FixedPoint,
+  fixedPointsBetween,
   isStable,
   type LimitSet,
   placedIn,
@@ -14,7 +15,6 @@ import { concatenate, thinRows } from "@eprnet/kernels";
 import type { Attractor } from "@eprnet/stage/kinds/analysis";
 import { integrateBasins, type Landscape } from "@eprnet/wells";
 import { bestOf, fromKinetics, fromSamples, fromWells, type Weighing } from "./probabilities.ts";
-import { fixedPointsBetween } from "./saddles.ts";
 import { attempt, type Study } from "./study.ts";
 
 const NEWTON_STARTS = 64;

@@ -1,44 +1,7 @@
-import { findFixedPoints, type FixedPoint, type LimitSet, type VectorField } from "@eprnet/attractors";
+import type { FixedPoint } from "@eprnet/attractors";
 import type { Space } from "@eprnet/dynamics";
-import {
-  along,
-  closestPair,
-  concatenate,
-  distance,
-  leastBy,
-  neighboursOf,
-  resample,
-  thinRows,
-  turnedTo,
-} from "@eprnet/kernels";
+import { along, concatenate, distance, leastBy } from "@eprnet/kernels";
 import type { RankedStates } from "./ranking.ts";
-
-const MOST_JOINED = 64;
-const NEWTON_STARTS = 400;
-
-/** Adds to `known` the fixed points on the lines between neighbouring attractors, near which saddles tend to lie. */
-export function fixedPointsBetween(
-  field: VectorField,
-  attractors: readonly LimitSet[],
-  known: readonly FixedPoint[],
-): FixedPoint[] {
-  const { size } = field.space;
-  const ends = (a: number, b: number): [Float64Array, Float64Array] =>
-    closestPair(
-      thinRows(attractors[a].points, size, 64),
-      thinRows(turnedTo(attractors[b].points, attractors[a].points, field.turns), size, 64),
-      size,
-    );
-  const joined = attractors.slice(0, MOST_JOINED);
-  const gaps = joined.map((_, a) => joined.map((__, b) => distance(...ends(a, b))));
-  const pairs = neighboursOf(gaps).flatMap((others, a) => others.filter((b) => b > a).map((b) => ends(a, b)));
-  const segments = Math.max(2, Math.min(8, 2 * Math.floor(NEWTON_STARTS / pairs.length / 2)));
-  return findFixedPoints(
-    field,
-    concatenate(pairs.map((pair) => resample(concatenate(pair), size, segments).subarray(size, -size))),
-    known,
-  );
-}
 
 /** For each saddle of index 1, the attractors that its two sides flow to; nothing for other indices. */
 export function connectionsOf(

@@ -31,6 +31,10 @@ export const Choice = Schema.Struct({
     "RACIPE's NAME_parameters.dat, which gives multiplied rates their parameters.",
   ),
   racipeModel: optional(Count, "The number of the model in that file; the first when absent."),
+  links: optional(
+    Schema.Boolean,
+    "Give each gene and edge of a network parameters of its own, such as k_GENE and n_SOURCE_TARGET, with the shared values.",
+  ),
   volume: optional(Positive, "The system size Ω, which gives SBML reactions their chemical Langevin noise."),
 });
 

@@ -47,6 +47,11 @@ export function readDraft(choice: ModelChoice, directory = "."): Draft {
         path: [racipe === undefined ? "kinetics" : "racipe"],
         message: "Only a network file has a rate law to choose. This model has its own equations.",
       });
+    if (choice.links && !source.genes?.length)
+      throw new BadParameter({
+        path: ["links"],
+        message: "Only a gene network has links, and this model has its own equations.",
+      });
     const published =
       racipe === undefined ? {} : racipeParameters(beside(racipe), racipeModel, source.genes!);
     return applyChanges(source, { ...choice, parameters: { ...published, ...choice.parameters } });

@@ -1,9 +1,8 @@
-import { type Files, jsonBytes, potentialKind, type Report, serialise, type StepRecord } from "@eprnet/stage";
-import { tableOf, writeParquet } from "@eprnet/tables";
-import script from "embed:page:./page/main.ts";
+import type { Report, StepRecord } from "@eprnet/stage";
 import { type Panels, panelsOf } from "./figures/all.ts";
+import { filesOf } from "./files.ts";
 import { headlinesOf } from "./headlines.ts";
-import { type Content, markup, renderPage, section } from "./html.ts";
+import { type Content, markup, section } from "./html.ts";
 import { fluxPart, statesPart, topographyPart, transitionsPart } from "./sections/findings.ts";
 import { methodsPart, settingsPart, trustPart } from "./sections/methods.ts";
 import { modelPart } from "./sections/model.ts";
@@ -40,40 +39,17 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
   ];
 }
 
-function savedPotentials({ potential, reduced }: Subject): Files {
-  return new Map(
-    Object.entries({ potential, reduced }).flatMap(([folder, saved]) =>
-      saved
-        ? [...serialise(potentialKind, saved)].map(([name, bytes]) => [`${folder}/${name}`, bytes] as const)
-        : [],
-    ),
-  );
-}
-
 export function reportOn(subject: Subject, upstream: readonly StepRecord[]): Report {
+  const { potential, reduced, analysis } = subject;
   const summary = summarise(subject, upstream);
   const panels = panelsOf(subject);
-  const all = Object.values(panels).flat();
-  const page = renderPage(
-    `${summary.model}: potential landscape`,
-    bodyOf(subject, summary, panels),
-    all.map(({ figure }) => figure),
-    script,
-  );
-  const tables = [...all.map((panel) => panel.tables), subject.analysis && analysisTables(subject.analysis)]
-    .flatMap((group) => Object.entries(group ?? {}))
-    .map(
-      ([name, columns]) =>
-        [
-          `tables/${name}.parquet`,
-          writeParquet(tableOf(columns), JSON.stringify({ table: name, version: 1 })),
-        ] as const,
-    );
-  const files = new Map<string, Uint8Array>([
-    ["report.html", Buffer.from(page)],
-    ["summary.json", jsonBytes(summary)],
-    ...savedPotentials(subject),
-    ...tables,
-  ]);
+  const files = filesOf({
+    title: `${summary.model}: potential landscape`,
+    body: bodyOf(subject, summary, panels),
+    panels: Object.values(panels).flat(),
+    summary,
+    tables: analysis && analysisTables(analysis),
+    potentials: { potential, reduced },
+  });
   return { headlines: headlinesOf(summary), files };
 }

@@ -2,12 +2,9 @@ import {
   compute,
   defineStage,
   forceKind,
-  inFlags,
   input,
   modelKind,
-  optional,
   optionalInput,
-  Positive,
   potentialKind,
   reportKind,
   requireSubsystem,
@@ -15,16 +12,12 @@ import {
 } from "@eprnet/stage";
 import { analysisKind } from "@eprnet/stage/kinds/analysis";
 import * as Schema from "effect/Schema";
+import { advised, landscapeEffort } from "./advice.ts";
 
 export const reporter = defineStage({
   name: "reporter",
   description: "Writes report.html, summary.json, the potential and the plotted tables.",
-  parameters: Schema.Struct({
-    landscapeEffort: optional(
-      Positive,
-      "Set by `eprnet landscape` to its --effort, so that warnings advise in its flags.",
-    ),
-  }),
+  parameters: Schema.Struct({ landscapeEffort }),
   inputs: {
     model: input(modelKind, "The dynamics."),
     potential: input(potentialKind, "The landscape to show, full or reduced."),
@@ -36,18 +29,12 @@ export const reporter = defineStage({
   },
   outputs: { report: reportKind },
   readsUpstream: true,
-  run: ({ parameters: { landscapeEffort }, inputs }) =>
+  run: ({ parameters, inputs }) =>
     compute(async ({ upstream }) => {
       const { model, ...others } = inputs;
       for (const [port, made] of Object.entries(others)) if (made) requireSubsystem(model, port, made);
       // Loaded late, so that other commands do not pay for the page's script.
       const { reportOn } = await import("./report.ts");
-      const advised = upstream.map((step) => ({
-        ...step,
-        warnings: step.warnings.map((warning) =>
-          landscapeEffort ? inFlags(warning, landscapeEffort) : warning,
-        ),
-      }));
-      return { report: reportOn(inputs, advised) };
+      return { report: reportOn(inputs, advised(upstream, parameters.landscapeEffort)) };
     }),
 });

@@ -15,7 +15,8 @@ figcaption b { color: var(--ink); }
 .opening { display: flex; flex-direction: column; gap: 0.9rem; }
 header p { margin: 0.25rem 0 0; max-width: none; }
 .verdict, .warning { padding: 0.5rem 0.9rem; border-left: 4px solid var(--soft); background: #f1f3f6; max-width: none; }
-.verdict { margin: 0; }
+.verdict { margin: 0; } ul.verdict { list-style: none; } .verdict li { max-width: none; margin: 0.15rem 0; }
+td details { margin: 0; } td summary { font-weight: 400; white-space: nowrap; }
 .verdict.passed { border-color: var(--good); background: #edf7f1; }
 .verdict.doubtful, .warning { border-color: var(--bad); background: #fff4e8; }
 .passed > b, .pass { color: var(--good); } .doubtful > b, .fail { color: var(--bad); } .pass, .fail { font-weight: 600; }
@@ -34,6 +35,9 @@ figure { margin: 0; min-width: 0; max-width: 760px; }
 .readout { display: block; min-height: 1.5em; font-size: 0.8rem; font-variant-numeric: tabular-nums; }
 .tools { display: flex; flex-wrap: wrap; align-items: center; gap: 0.25rem 0.8rem; font-size: 0.82rem; margin-bottom: 0.4rem; }
 .tools label { cursor: pointer; white-space: nowrap; } .tools input { margin: 0 0.3em 0 0; vertical-align: -0.15em; accent-color: #31688e; }
+.slider { display: grid; grid-template-columns: minmax(7rem, auto) 1fr; align-items: center; gap: 0 0.8rem; font-variant-numeric: tabular-nums; }
+.slider input { accent-color: #31688e; min-width: 0; } .slider span { grid-column: 1 / -1; min-height: 3em; font-size: 0.82rem; color: var(--soft); }
+.blank { visibility: hidden; }
 .downloads { margin-left: auto; display: flex; gap: 0.3rem; }
 button { font: inherit; font-size: 0.72rem; color: var(--soft); background: none; border: 1px solid var(--rule); border-radius: 4px; padding: 0.15rem 0.45rem; cursor: pointer; }
 button:hover { color: var(--ink); border-color: var(--soft); }
@@ -63,7 +67,7 @@ details { margin: 0.75rem 0; } summary { cursor: pointer; font-weight: 600; }
   @page { margin: 15mm; }
   body { font-size: 9.5pt; padding: 0; print-color-adjust: exact; }
   html { font-size: 12px; }
-  .tools, .readout, .on-screen { display: none; }
+  .tools, .readout, .slider input, .on-screen { display: none; }
   .figures, .opening .figures { grid-template-columns: 1fr 1fr; gap: 1rem 1.5rem; }
   .figures.three { grid-template-columns: 1fr 1fr 1fr; }
   .numbers { grid-template-columns: repeat(auto-fit, minmax(100px, 1fr)); }

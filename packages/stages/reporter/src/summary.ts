@@ -33,6 +33,11 @@ export interface Summary extends Pick<Score, "entropyProduction" | "error" | "le
   readonly software: Readonly<Record<string, string>>;
 }
 
+export const softwareVersions = (): Summary["software"] => ({
+  eprnet: eprnetVersion,
+  node: process.versions.node,
+});
+
 export function summarise(subject: Subject, upstream: readonly StepRecord[]): Summary {
   const { model, potential, reduced, score, reducedScore, analysis } = subject;
   const warnings = upstream.flatMap((step) => step.warnings);
@@ -66,6 +71,6 @@ export function summarise(subject: Subject, upstream: readonly StepRecord[]): Su
     omissions: omissionsOf(model),
     ...analysis?.findings,
     settings: upstream.map(({ id, stage, parameters }) => ({ id, stage, parameters })),
-    software: { eprnet: eprnetVersion, node: process.versions.node },
+    software: softwareVersions(),
   };
 }

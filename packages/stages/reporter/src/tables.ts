@@ -5,7 +5,7 @@ import { type NamedColumn, pointColumns } from "@eprnet/tables";
 export type Tables = Record<string, NamedColumn[]>;
 
 /** Columns from records: a position by variable, then text, then numbers with NaN for what is missing. */
-function columnsOf<Row>(
+export function columnsOf<Row>(
   rows: readonly Row[],
   variables: readonly string[],
   texts: Readonly<Record<string, (row: Row) => string | undefined>>,
@@ -22,6 +22,9 @@ function columnsOf<Row>(
     ...Object.entries(numbers).map(([name, read]): NamedColumn => [name, numeric(read)]),
   ];
 }
+
+export const withRows = (tables: Tables): Tables =>
+  Object.fromEntries(Object.entries(tables).filter(([, columns]) => columns[0]?.[1].length > 0));
 
 /** Curves one after another, each point with the names of its curve. */
 function curveColumns(curves: readonly Curve[], labels: readonly string[]): NamedColumn[] {
@@ -149,5 +152,5 @@ export function analysisTables({ variables, findings, curves, flux }: Analysis):
         ]
       : [],
   };
-  return Object.fromEntries(Object.entries(tables).filter(([, columns]) => columns[0]?.[1].length > 0));
+  return withRows(tables);
 }

@@ -17,8 +17,19 @@ import { print } from "../output.ts";
 export { openWorkflow } from "@eprnet/library/catalogue";
 export { selectSteps } from "@eprnet/workflow";
 
+type StepWarning = Warning & { readonly step?: string };
+
+/** The part of a summary.json that the command line reads. */
+interface Summary {
+  readonly warnings?: readonly Warning[];
+}
+
+/** The warnings to print, from those of the steps and from the report's summary. */
+export type Wording = (all: readonly StepWarning[], summary: Summary) => readonly StepWarning[];
+
 function printResult(
   { headlines, files, steps, failures }: Published,
+  summary: Summary,
   warnings: readonly object[],
   out: string,
   json = false,
@@ -27,8 +38,6 @@ function printResult(
     .filter((name) => name.endsWith("report.html"))
     .map((name) => join(out, name));
   if (json) {
-    const summary =
-      "summary.json" in files ? (parseJson(readFileSync(join(out, "summary.json"))) as object) : {};
     print(JSON.stringify({ ...summary, warnings, out, report: pages[0], steps, failures }, null, 2));
   } else if (Object.keys(files).length > 0) {
     print(
@@ -41,23 +50,22 @@ function printResult(
 }
 
 /** Runs a plan with live progress, fills the output folder and prints the result. */
-export async function runAndReport(
-  plan: Plan,
-  flags: RunFlags,
-  reworded = <Given extends Warning>(warning: Given): Given => warning,
-): Promise<void> {
+export async function runAndReport(plan: Plan, flags: RunFlags, wording?: Wording): Promise<void> {
   const out = flags.out ?? defaultFolder(plan.name);
   checkOutputFolder(out);
   const display = progressDisplay(process.stderr, plan);
-  const { published, warnings } = await execute(plan, flags, display, (run) => ({
+  const { published, all } = await execute(plan, flags, display, (run) => ({
     published: publish(run, flags.cache, out),
-    warnings: warningsOf(run).map(reworded),
+    all: warningsOf(run),
   })).finally(display.close);
+  const isRead = (flags.json || wording) && "summary.json" in published.files;
+  const summary = isRead ? (parseJson(readFileSync(join(out, "summary.json"))) as Summary) : {};
+  const warnings = wording?.(all, summary) ?? all;
 
   for (const notice of published.notices) console.error(`warning (file-kept): ${notice}`);
   for (const { code, message, step } of warnings)
     console.error(`warning (${code}): ${step ? `${step}: ` : ""}${message}`);
-  printResult(published, warnings, out, flags.json);
+  printResult(published, summary, warnings, out, flags.json);
   const { failures } = published;
   if (failures.length > 0) {
     const causes = new Set(failures.map(({ message }) => message));

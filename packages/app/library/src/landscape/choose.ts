@@ -2,13 +2,21 @@ import { countLimitSets } from "@eprnet/attractors";
 import { equationsOf, isSingular, type Model } from "@eprnet/dynamics";
 import type { ModelChoice } from "@eprnet/dynamics-registry";
 import { badInput, requireSpreadingNoise } from "@eprnet/stage";
-import { checkViewNames } from "@eprnet/views";
+import { checkViewNames, type ViewSettings } from "@eprnet/views";
 import type { LandscapeSettings } from "./options.ts";
 
 export interface Step {
   readonly stage: string;
   readonly in?: Readonly<Record<string, string>>;
   readonly with?: object;
+}
+
+/** What a command decides in place of the usual choice. */
+interface Variant {
+  readonly form?: "network" | "gaussian";
+  /** Whether a weighted ensemble weighs the wells. */
+  readonly weighs?: boolean;
+  readonly view?: ViewSettings;
 }
 
 const [TRAJECTORIES, SAMPLING_SECONDS] = [2048, 60];
@@ -36,7 +44,7 @@ export function chooseSteps(
   model: Model,
   choice: ModelChoice,
   { vars, reducedOnly, method, samples: file, effort = 1, seed = 0 }: LandscapeSettings,
-  form: "network" | "gaussian" = "network",
+  { form = "network", weighs: mustWeigh, view: fixedView }: Variant = {},
 ): Record<string, Step> {
   const dimension = model.variables.length;
   requireSpreadingNoise(model, choice.model);
@@ -60,7 +68,7 @@ export function chooseSteps(
     in: inputs,
     with: { ...more, seed },
   });
-  const view = vars ? { variables: vars } : { components: true };
+  const view = fixedView ?? (vars ? { variables: vars } : { components: true });
   const base = wired("model", "samples");
   const scaled = (usual: number): number => Math.max(1, Math.round(effort * usual));
   /** Settings that stay out of the workflow at the usual effort. */
@@ -78,7 +86,7 @@ export function chooseSteps(
         }),
   };
   // Plain samples may not have mixed. Those from a file are taken to be the steady state.
-  const weighs = !file && countLimitSets(model) > 1;
+  const weighs = mustWeigh ?? (!file && countLimitSets(model) > 1);
   if (weighs)
     steps.weighted = seeded("weighted-ensemble", base, {
       ...(reduces && { ...view, tolerance: REDUCED_TOLERANCE }),

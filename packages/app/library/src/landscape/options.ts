@@ -42,6 +42,10 @@ const Options = Schema.Struct({
   onProgress: Schema.optional(Schema.Unknown),
 });
 
-/** Throws BadInput for an option that is misspelt or mistyped, which would otherwise be ignored in silence. */
-export const checkOptions = (options: object): void =>
-  void decodeInput(Options, options, (path) => ({ file: ["options", ...path].join(".") }));
+/** Throws BadInput for an option that is misspelt or mistyped, which would otherwise be ignored in silence. `more` are those of another command. */
+export const checkOptions = (options: object, more: Schema.Struct.Fields = {}): void =>
+  void decodeInput(
+    Schema.Struct({ ...Options.fields, ...more }) as Schema.Decoder<unknown>,
+    options,
+    (path) => ({ file: ["options", ...path].join(".") }),
+  );

@@ -4,8 +4,12 @@ import { type Gene, type NetworkRates, RateParameters } from "./genes.ts";
 const DEFAULTS = { a: 1, b: 1, k: 1, S: 0.5, n: 4, g: 0 };
 
 /** x′ = g − kx + Σ a·yⁿ/(Sⁿ + yⁿ) over activators y + Σ b·Sⁿ/(Sⁿ + yⁿ) over repressors. */
-export function additiveRates(genes: readonly Gene[], given: Readonly<Record<string, number>>): NetworkRates {
-  const parameters = new RateParameters(genes, DEFAULTS, given);
+export function additiveRates(
+  genes: readonly Gene[],
+  given: Readonly<Record<string, number>>,
+  links = false,
+): NetworkRates {
+  const parameters = new RateParameters(genes, DEFAULTS, given, links);
 
   function edge(role: "a" | "b", source: string, target: string): string {
     const exponent = parameters.symbol("n", source, target);
@@ -26,5 +30,5 @@ export function additiveRates(genes: readonly Gene[], given: Readonly<Record<str
   const law =
     `Each gene x changes at the rate ${g} - ${k}*x, plus ${a}*y^${n}/(${S}^${n} + y^${n}) for each activator y ` +
     `and ${b}*${S}^${n}/(${S}^${n} + y^${n}) for each repressor y.`;
-  return { parameters: parameters.values, drifts, law };
+  return { parameters: parameters.values, follows: parameters.follows, drifts, law };
 }

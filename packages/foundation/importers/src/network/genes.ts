@@ -11,21 +11,25 @@ export interface Gene {
 
 export interface NetworkRates {
   readonly parameters: Record<string, number>;
+  /** Each parameter of one gene or edge that only repeats a shared one, with that one's name. */
+  readonly follows: Record<string, string>;
   /** One formula for each gene. */
   readonly drifts: string[];
   /** The rate law in words. */
   readonly law: string;
 }
 
-/** The parameters of a rate law: a shared value for each role, and any of one gene or edge that is `given`. */
+/** The parameters of a rate law: a shared value for each role, and any of one gene or edge that is `given`, or with `links` all of those. */
 export class RateParameters<Role extends string> {
   readonly values: Record<string, number>;
+  readonly follows: Record<string, string> = {};
   private readonly genes: ReadonlySet<string>;
 
   constructor(
     genes: readonly Gene[],
     defaults: Readonly<Record<Role, number>>,
     private readonly given: Readonly<Record<string, number>>,
+    private readonly links: boolean,
   ) {
     this.genes = new Set(genes.map(({ name }) => name));
     this.values = Object.fromEntries(
@@ -50,7 +54,10 @@ export class RateParameters<Role extends string> {
   }
 
   symbol(role: Role, ...owners: readonly string[]): string {
-    return quoted(this.own(role, ...owners) ?? this.shared(role));
+    const [name, shared, own] = [[role, ...owners].join("_"), this.shared(role), this.own(role, ...owners)];
+    if (own || !this.links || this.genes.has(name)) return quoted(own ?? shared);
+    [this.values[name], this.follows[name]] = [this.values[shared], quoted(shared)];
+    return quoted(name);
   }
 
   value(role: Role, ...owners: readonly string[]): number {

@@ -11,8 +11,9 @@ const DEFAULTS = { g: 1, k: 1, n: 4, fold: 10 };
 export function multipliedRates(
   genes: readonly Gene[],
   given: Readonly<Record<string, number>>,
+  links: boolean,
 ): NetworkRates & { readonly levels: readonly Interval[] } {
-  const parameters = new RateParameters(genes, DEFAULTS, given);
+  const parameters = new RateParameters(genes, DEFAULTS, given, links);
   const levels = genes.map(({ name, activators, repressors, stabilisers = [], degraders = [] }): Interval => {
     const fold = (sources: readonly string[]): number =>
       sources.reduce((product, source) => product * parameters.value("fold", source, name), 1);
@@ -55,5 +56,5 @@ export function multipliedRates(
   const law =
     `Each gene x is made at the rate ${g} and decays at the rate ${k}*x. Each regulator y multiplies one of the two by a shifted ` +
     `Hill function of (y/S_y)^${n}, which spans the factor ${fold}, as in RACIPE. S_y is the geometric middle of the levels that y can take.`;
-  return { parameters: parameters.values, drifts, law, levels };
+  return { parameters: parameters.values, follows: parameters.follows, drifts, law, levels };
 }

@@ -10,7 +10,7 @@ const MARGIN = 1.7;
 /** A trajectory that strays this many times further than others is on its way out. */
 const ESCAPE = 10;
 /** Strong noise could reach a ceiling at this many times the top of a range. */
-const REACH = 1.5;
+export const REACH = 1.5;
 
 function roundedOutward([low, high]: Interval): Interval {
   const unit = 10 ** Math.floor(Math.log10((high - low) / 4));

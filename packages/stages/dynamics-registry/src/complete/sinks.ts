@@ -3,6 +3,7 @@ import {
   dependents,
   type Draft,
   draftEquations,
+  following,
   listed,
   noted,
   without,
@@ -41,9 +42,10 @@ export function withoutIdle(start: Draft): Draft {
     );
     if (constants.length > 0) {
       const values = new Map(constants.map(({ name, initial = 0 }) => [name, initial]));
+      const starts = constants.map(({ name, start: formula }) => [name, formula] as const);
       draft = noted(
         {
-          ...withoutVariables(draft, values),
+          ...withoutVariables(following(draft, "parameters", starts), values),
           parameters: { ...draft.parameters, ...Object.fromEntries(values) },
         },
         `Constant, and so removed from the state: ${listed([...values].map(([name, value]) => `${name} = ${value}`))}.`,

@@ -4,6 +4,7 @@ import {
   add,
   apply,
   constant,
+  div,
   evaluate,
   type Expression,
   mul,
@@ -14,7 +15,7 @@ import {
   symbol,
 } from "@eprnet/expressions";
 import { boundsOf, peaksOf, Random, rowsOf, thinRows } from "@eprnet/kernels";
-import { type Draft, freshName, namesOf, noted, withoutVariables } from "@eprnet/importers";
+import { type Draft, following, freshName, namesOf, noted, withoutVariables } from "@eprnet/importers";
 import { sizesOf } from "../ode-system.ts";
 import { dependentRows } from "./dependencies.ts";
 import type { State } from "./draft-field.ts";
@@ -91,6 +92,7 @@ export function withoutTotals(start: Draft, equations: Equations, first: Traject
 
   const staying = [...variables.keys()].filter((axis) => laws.every(({ row }) => row !== axis));
   const remainders: Remainder[] = [];
+  const limits = new Map<string, Expression>();
   let draft = start;
   for (const { row, weights } of laws) {
     const { name, species, initial = 0 } = variables[row];
@@ -115,8 +117,11 @@ export function withoutTotals(start: Draft, equations: Equations, first: Traject
       value > 0 &&
       members.every(({ weight }) => weight > 0) &&
       [row, ...weights.keys()].every((axis) => lowest[axis] > -1e-6 * value);
-    for (const member of shared ? members : [])
+    for (const member of shared ? members : []) {
       ceilings.set(member.name, Math.min(ceilings.get(member.name) ?? Infinity, value / member.weight));
+      const [share, earlier] = [div(symbol(total), constant(member.weight)), limits.get(member.name)];
+      limits.set(member.name, earlier ? apply("min", earlier, share) : share);
+    }
     if (shared || (species && lowest[row] > -1e-6 * plenty[row]))
       remainders.push({
         total: value,
@@ -142,5 +147,6 @@ export function withoutTotals(start: Draft, equations: Equations, first: Traject
         `The starting values, which --initial changes, make ${total} ${Number(value.toPrecision(6))}.`,
     );
   }
-  return { draft, ceilings, remainders };
+  const formulas = [...limits].map(([name, limit]) => [name, printFormula(limit)] as const);
+  return { draft: following(draft, "ceilings", formulas), ceilings, remainders };
 }

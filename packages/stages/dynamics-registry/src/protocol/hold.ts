@@ -31,20 +31,23 @@ function frozen(draft: Draft, system: TimedSystem, { state, peaks }: Course, tim
   const { length } = draft.variables;
   const switched = system.equations.variables.slice(length, -1).map((name, at) => [name, state[length + at]]);
   const clock = draft.protocol?.time?.name;
+  const assigned = new Set(
+    draft.protocol?.events.flatMap(({ assignments }) => assignments.map(([to]) => to)),
+  );
   const held: Draft = {
     ...draft,
     protocol: undefined,
     parameters: { ...draft.parameters, ...Object.fromEntries(switched), ...(clock && { [clock]: time }) },
-    variables: draft.variables.map((variable, axis) =>
-      state.at(-1) === 0 && state[axis] === (variable.initial ?? 0)
-        ? variable
-        : {
-            ...variable,
-            // What has died away is 0, and not the solver's last digits.
-            initial: Math.abs(state[axis]) < 1e-9 * peaks[axis] ? 0 : state[axis],
-            span: [0, peaks[axis]],
-          },
-    ),
+    variables: draft.variables.map((variable, axis) => {
+      const { name, initial: first = 0, start } = variable;
+      if (state.at(-1) === 0 && state[axis] === first) return variable;
+      // What has died away is 0, and not the solver's last digits.
+      const initial = Math.abs(state[axis]) < 1e-9 * peaks[axis] ? 0 : state[axis];
+      // The shifts of the members of a total add up to what the protocol put into it.
+      const shifted =
+        start === undefined || assigned.has(name) ? undefined : `(${start}) + (${initial - first})`;
+      return { ...variable, initial, start: shifted, span: [0, peaks[axis]] };
+    }),
   };
   if (clock === undefined) return held;
   const { [clock]: _time, ...parameters } = held.parameters;

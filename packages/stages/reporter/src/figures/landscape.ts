@@ -90,7 +90,7 @@ function forcePanels({ force, analysis }: Subject, potential: Potential, plane: 
   ];
 }
 
-function profilePanels(
+export function profilePanels(
   { analysis }: Subject,
   plane: Plane,
   id: string,

@@ -1,6 +1,6 @@
 import { type Interval, logarithmicNames, type Model, wrapped } from "@eprnet/dynamics";
 import type { NamedColumn } from "@eprnet/tables";
-import type { Axis, Figure, Layer, Line, Point } from "../page/data.ts";
+import type { Axis, Figure, FlatFigure, Layer, Line, Point } from "../page/data.ts";
 import type { Panel } from "./panel.ts";
 
 type Turns = ReadonlyArray<Interval | undefined>;
@@ -29,11 +29,21 @@ function cutAtSeams(line: Line, turns: Turns): Line[] {
 const wrappedLayer = (layer: Layer, turns: Turns): Layer => ({
   ...layer,
   dots: layer.dots?.map((dot) => onTurn(dot, turns)),
-  lines: layer.style === "path" ? layer.lines?.flatMap((line) => cutAtSeams(line, turns)) : layer.lines,
+  lines:
+    layer.style === "path" || layer.style === "curve"
+      ? layer.lines?.flatMap((line) => cutAtSeams(line, turns))
+      : layer.lines,
 });
 
-function figureIn({ variables }: Model, figure: Figure): Figure {
-  if (figure.type === "surface") return figure;
+function figureIn({ variables }: Pick<Model, "variables">, figure: Figure): Figure {
+  if (figure.type === "surface" || figure.type === "bars") return figure;
+  if (figure.type === "slider") {
+    const frames = figure.frames.map((frame) => ({
+      ...frame,
+      figure: frame.figure && (figureIn({ variables }, frame.figure) as FlatFigure),
+    }));
+    return { ...figure, frames };
+  }
   const variableOn = ({ label }: Axis): Model["variables"][number] | undefined =>
     variables.find(({ name }) => name === label);
   const marked = <Given extends Axis>(axis: Given): Given =>

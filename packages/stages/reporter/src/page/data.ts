@@ -20,7 +20,7 @@ export interface Line {
 export interface Mark {
   readonly name: string;
   readonly at: Point;
-  readonly symbol: "stable" | "saddle" | "unstable" | "minimum" | "pass";
+  readonly symbol: "stable" | "saddle" | "unstable" | "minimum" | "pass" | "fold" | "hopf" | "branch";
 }
 
 /** A part of a map that the reader can switch on and off. */
@@ -29,8 +29,8 @@ export interface Layer {
   readonly shown: boolean;
   readonly dots?: readonly Point[];
   readonly lines?: readonly Line[];
-  /** How lines are drawn: bold and named in the key, thin with a head midway, or as arrows. */
-  readonly style?: "path" | "stream" | "arrow";
+  /** How lines are drawn: bold and named in the key, with heads or without, thin with a head midway, or as arrows. */
+  readonly style?: "path" | "curve" | "stream" | "arrow";
   readonly marks?: readonly Mark[];
 }
 
@@ -62,7 +62,11 @@ export interface LineFigure {
   readonly y: Axis;
   /** A line breaks where y is missing. */
   readonly lines: ReadonlyArray<
-    Omit<Line, "points"> & { readonly points: ReadonlyArray<readonly [number, number | null]> }
+    Omit<Line, "points"> & {
+      readonly points: ReadonlyArray<readonly [number, number | null]>;
+      /** Where given, each point is a dot, with a bar over its interval if it has one. */
+      readonly intervals?: ReadonlyArray<Point | null>;
+    }
   >;
   readonly marks?: readonly Mark[];
 }
@@ -74,4 +78,29 @@ export interface SurfaceFigure {
   readonly map: string;
 }
 
-export type Figure = MapFigure | LineFigure | SurfaceFigure;
+/** Signed bars, from the top down. */
+export interface BarFigure {
+  readonly type: "bars";
+  readonly id: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly bars: ReadonlyArray<{ readonly name: string; readonly value: number }>;
+}
+
+export type FlatFigure = MapFigure | LineFigure | BarFigure;
+
+/** Figures of which a slider shows one at a time. A frame with no figure shows its note alone. */
+export interface SliderFigure {
+  readonly type: "slider";
+  readonly id: string;
+  readonly label: string;
+  readonly frames: ReadonlyArray<{
+    readonly name: string;
+    readonly note: string;
+    readonly figure?: FlatFigure;
+  }>;
+  /** The frame that shows at first. */
+  readonly start: number;
+}
+
+export type Figure = FlatFigure | SurfaceFigure | SliderFigure;

@@ -1,6 +1,6 @@
 import Papa from "papaparse";
 import { valueOn } from "./axes.ts";
-import type { LineFigure, MapFigure } from "./data.ts";
+import type { FlatFigure } from "./data.ts";
 
 /** Pixels of a saved PNG for each of the page's: 300 dots an inch at a journal's full width. */
 export const PNG_DENSITY = 4;
@@ -12,17 +12,24 @@ export const csvOf = (rows: ReadonlyArray<ReadonlyArray<string | number | null>>
   });
 
 /** All that a figure draws, a row for each point. */
-export function figureData(figure: MapFigure | LineFigure): Blob {
+export function figureData(figure: FlatFigure): Blob {
   const { x, y } = figure;
   const read = ([across, up]: readonly [number, number | null]): Array<number | null> => [
     valueOn(x, across),
     up === null ? null : valueOn(y, up),
   ];
+  if (figure.type === "bars")
+    return csvOf([[y.label, x.label], ...figure.bars.map(({ name, value }) => [name, value])]);
   if (figure.type === "lines") {
+    const ends = figure.lines.some(({ intervals }) => intervals) ? ["low", "high"] : [];
+    const endsOf = (interval?: readonly number[] | null): Array<number | null> =>
+      ends.map((_, side) => (interval ? valueOn(y, interval[side]) : null));
     return csvOf([
-      [x.label, y.label, "series"],
-      ...figure.lines.flatMap(({ name, points }) => points.map((point) => [...read(point), name])),
-      ...(figure.marks ?? []).map(({ name, at }) => [...read(at), name]),
+      [x.label, y.label, "series", ...ends],
+      ...figure.lines.flatMap(({ name, points, intervals }) =>
+        points.map((point, at) => [...read(point), name, ...endsOf(intervals?.[at])]),
+      ),
+      ...(figure.marks ?? []).map(({ name, at }) => [...read(at), name, ...endsOf()]),
     ]);
   }
   const { side, values, colour, layers } = figure;

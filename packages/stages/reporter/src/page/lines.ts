@@ -1,4 +1,4 @@
-import { line, plot } from "@observablehq/plot";
+import { dot, line, plot, ruleX } from "@observablehq/plot";
 import { MARGINS, plotStyle, scaleOf, valueOn } from "./axes.ts";
 import type { LineFigure } from "./data.ts";
 import { readable } from "./format.ts";
@@ -15,14 +15,21 @@ export function drawLines(figure: LineFigure, width: number, report?: (text: str
     style: plotStyle,
     x: scaleOf(figure.x, 80),
     y: { ...scaleOf(figure.y, 50), grid: true, nice: true, insetBottom: 8, insetTop: 8 },
-    marks: lines.map(({ points, colour, dashed }) =>
+    marks: lines.map(({ points, colour, dashed, intervals }) => [
       line(points, {
         stroke: colour,
-        strokeWidth: 2,
+        strokeWidth: intervals ? 1.3 : 2,
         strokeDasharray: dashed ? "5 3" : undefined,
         clip: true,
       }),
-    ),
+      intervals && [
+        ruleX(
+          intervals.flatMap((interval, at) => (interval ? [[points[at][0], ...interval]] : [])),
+          { x: "0", y1: "1", y2: "2", stroke: colour, strokeWidth: 1.3, ariaDescription: "intervals" },
+        ),
+        dot(points, { fill: colour, r: 2.6 }),
+      ],
+    ]),
   });
   const [x, y] = [svg.scale("x")!, svg.scale("y")!];
   svg.append(

@@ -119,7 +119,7 @@ function lineShapes(
 ): Shape[] {
   const placed = points.map(project);
   const d = through(placed);
-  if (style !== "path") {
+  if (style !== "path" && style !== "curve") {
     const heads = headsAlong(placed, [style === "arrow" ? 1 : 0.5], (style === "arrow" ? 4.5 : 6) * zoom);
     return [
       { d, stroke: colour, width: zoom, opacity: 0.85 },
@@ -130,7 +130,12 @@ function lineShapes(
   return [
     { d, stroke: INK, width: 3.6 * zoom, opacity: 0.55, dash },
     { d, stroke: colour, width: 2.2 * zoom, dash },
-    { d: headsAlong(placed, [0.3, 0.8], 10 * zoom), fill: colour, stroke: INK, width: 0.6 * zoom },
+    {
+      d: headsAlong(placed, style === "path" ? [0.3, 0.8] : [], 10 * zoom),
+      fill: colour,
+      stroke: INK,
+      width: 0.6 * zoom,
+    },
   ];
 }
 
@@ -156,5 +161,8 @@ export function markShape(symbol: Mark["symbol"], [x, y]: Point): Shape {
     saddle: { d: polygon([0, -6], [6, 0], [0, 6], [-6, 0]), ...dark },
     minimum: { d: polygon([-5.5, -4], [5.5, -4], [0, 6]), ...light, fill: "#ffd8a8" },
     pass: { d: polygon([-5.5, 4], [5.5, 4], [0, -6]), ...light, fill: "#ffd8a8" },
+    fold: { d: disc([x, y], 4.5), ...light, fill: "#ffe066" },
+    hopf: { d: polygon([-4.5, -4.5], [4.5, -4.5], [4.5, 4.5], [-4.5, 4.5]), ...light, fill: "#ff9ff3" },
+    branch: { d: polygon([0, -6], [6, 0], [0, 6], [-6, 0]), ...light, fill: "#7fe0ff" },
   }[symbol];
 }

@@ -119,6 +119,9 @@ const SYMBOL_NAMES = {
   unstable: "unstable point",
   minimum: "minimum of U",
   pass: "pass of U",
+  fold: "fold",
+  hopf: "Hopf point",
+  branch: "branch point",
 };
 
 export const markKey = (marks: readonly Mark[]): KeyEntry[] =>

@@ -5,7 +5,7 @@ import { isFull, type Subject } from "../subject.ts";
 import type { Summary } from "../summary.ts";
 import { type Claim, CLAIMS } from "../trust.ts";
 
-const REFERENCES = {
+export const REFERENCES = {
   landscape:
     "Wang J, Xu L, Wang E (2008). Potential landscape and flux framework of nonequilibrium networks: robustness, dissipation, and coherence of biochemical oscillations. PNAS 105, 12271–12276. doi:10.1073/pnas.0800579105",
   network:
@@ -71,7 +71,7 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
   return markup`<p>${sentences.filter(Boolean).join(" ")}</p><ol class="references">${cited.map((reference) => markup`<li>${reference}</li>`)}</ol>`;
 }
 
-export function settingsPart({ settings, software }: Summary): Content {
+export function settingsPart({ settings, software }: Pick<Summary, "settings" | "software">): Content {
   const rows = settings.map(({ id, stage, parameters }) => [
     id,
     markup`<span class="figure">${stage}</span>`,

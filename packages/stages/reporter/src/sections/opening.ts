@@ -19,6 +19,19 @@ export const figureGrid = (panels: readonly Panel[], narrow = false): Content =>
   panels.length > 0 &&
   markup`<div class="figures${narrow && " three"}">${panels.map(({ figure, title, caption }) => figureSlot(figure.id, title, caption))}</div>`;
 
+/** Large numbers, each with a name above and a remark below. */
+export function numberList(rows: ReadonlyArray<readonly [string, string, string] | undefined>): Content {
+  const items = rows.map(
+    (row) => row && markup`<div><dt>${row[0]}</dt><dd>${row[1]}<small>${row[2]}</small></dd></div>`,
+  );
+  return items.some(Boolean) && markup`<dl class="numbers">${items}</dl>`;
+}
+
+export const warningList = (warnings: Summary["warnings"]): Content =>
+  markup`<div id="warnings">${warnings.map(({ code, message }) => markup`<p class="warning"><b>${code}.</b> ${message}</p>\n`)}</div>`;
+
+export const NO_WEBGL = markup`<p id="no-webgl" class="note" hidden>The three-dimensional view needs WebGL, which this browser does not offer.</p>`;
+
 function keyNumbers(summary: Summary): Content {
   const { attractors, transitions = [], entropyProduction: rate, estimatedError } = summary;
   const error = summary.error ?? summary.reduced?.error;
@@ -83,14 +96,11 @@ function keyNumbers(summary: Summary): Content {
         ? undefined
         : ["Error (rRMSE)", readable(estimatedError, 2), "the solver's own estimate"],
   ];
-  const items = rows.map(
-    (row) => row && markup`<div><dt>${row[0]}</dt><dd>${row[1]}<small>${row[2]}</small></dd></div>`,
-  );
-  return items.some(Boolean) && markup`<dl class="numbers">${items}</dl>`;
+  return numberList(rows);
 }
 
-function componentNotes(summary: Summary): Content {
-  const components = ((summary.reduced ?? summary).derived ?? []).filter(({ loadings }) => loadings);
+export function componentNotes(derived: Summary["derived"] = []): Content {
+  const components = derived.filter(({ loadings }) => loadings);
   return (
     components.length > 0 &&
     markup`<p class="note">The axes are principal components of the variables, each in units of its spread. ${components.map(
@@ -107,7 +117,7 @@ export function opening({ model }: Subject, summary: Summary, panels: readonly P
 <header><h1>${model.name}</h1><p class="soft">${description}The landscape <span class="figure"><i>U</i> = −<i>D</i> ln <i>p</i></span> at <span class="figure"><i>D</i> = ${readable(model.noise, 6)}</span>, for ${counted(model.variables.length, "variable")}. ${summary.logarithmic && densityText(summary.logarithmic)} ${summary.singleWell && markup`<b>${SINGLE_WELL}</b>`}</p></header>
 <p class="verdict ${summary.trust.verdict}"><b>${verdict}.</b> ${reason} ${summary.replaces && `${replacementText(summary.replaces)} `}<a class="on-screen" href="#${summary.warnings.length > 0 ? "warnings" : "trust"}">Details</a></p>
 ${keyNumbers(summary)}${figureGrid(panels)}</div>
-${componentNotes(summary)}${summary.omissions?.map((reason) => markup`<p class="note">${reason}</p>\n`)}
-<p id="no-webgl" class="note" hidden>The three-dimensional view needs WebGL, which this browser does not offer.</p>
-<div id="warnings">${summary.warnings.map(({ code, message }) => markup`<p class="warning"><b>${code}.</b> ${message}</p>\n`)}</div>`;
+${componentNotes((summary.reduced ?? summary).derived)}${summary.omissions?.map((reason) => markup`<p class="note">${reason}</p>\n`)}
+${NO_WEBGL}
+${warningList(summary.warnings)}`;
 }

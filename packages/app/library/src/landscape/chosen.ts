@@ -1,0 +1,46 @@
+import { inFlags, parseJson, reportKind, type Warning } from "@eprnet/stage";
+import type { Observers, Resources } from "../execute.ts";
+import {
+  DEFAULT_CACHE,
+  observersFor,
+  runPlanned,
+  type WorkflowOptions,
+  type WorkflowResult,
+} from "../workflows.ts";
+import type { FolderFor, Planned } from "./planner.ts";
+
+export type RunOptions = Pick<
+  WorkflowOptions,
+  "cache" | "out" | "threads" | "memory" | "signal" | "onProgress"
+>;
+
+/** Plans and runs what a command would, and reads the summary of its report. */
+export async function runChosen<
+  Summary,
+  Options extends RunOptions & Pick<WorkflowOptions, "queue"> & { readonly effort?: number },
+>(
+  planFor: (
+    model: string,
+    options: Options & Resources,
+    folderFor: FolderFor,
+    observers: Observers,
+  ) => Promise<Planned>,
+  model: string,
+  options: Options,
+): Promise<WorkflowResult & { readonly summary: Summary }> {
+  const { cache = DEFAULT_CACHE, out, threads, memory, queue, signal, onProgress } = options;
+  const notices: Warning[] = [];
+  const { plan, warnings } = await planFor(
+    model,
+    { ...options, cache },
+    () => out,
+    observersFor({ signal }, notices),
+  );
+  notices.push(...warnings);
+  const run = await runPlanned(plan, { cache, out, threads, memory, queue, signal, onProgress }, notices);
+  return {
+    ...run,
+    warnings: run.warnings.map((warning) => inFlags(warning, options.effort ?? 1)),
+    summary: parseJson(run.output("report", reportKind).files.get("summary.json")!) as Summary,
+  };
+}

@@ -1,0 +1,97 @@
+import { isAbsolute, join, relative, resolve } from "node:path";
+import type { Model } from "@eprnet/dynamics";
+import { builtInNames, type ModelChoice, nameOfModel } from "@eprnet/dynamics-registry";
+import { type ArtifactKind, BadInput, deserialise, modelKind, type Warning, YamlSource } from "@eprnet/stage";
+import { Cache, checkOutputFolder, type Plan, planWorkflow, selectSteps } from "@eprnet/workflow";
+import stages from "embed:stages";
+import { execute, type Observers, type Resources } from "../execute.ts";
+import { modelChoice, type ModelOptions } from "../models.ts";
+import { modelStep } from "./choose.ts";
+import { type Chosen, type Command, saveWorkflow, workflowText } from "./workflow-text.ts";
+
+export interface Planned {
+  readonly plan: Plan;
+  readonly model: Model;
+  readonly out?: string;
+  readonly warnings: readonly Warning[];
+}
+
+/** Gives the output folder for a run's name, if there is to be one. */
+export type FolderFor = (name: string) => string | undefined;
+
+/** Helps a command choose its workflow, which may depend on the results of the first steps. */
+export class Planner {
+  /** The model, as the workflow must spell it. */
+  readonly choice: ModelChoice;
+  /** The steps that had to be computed on the way. */
+  readonly computed: string[] = [];
+  private readonly name: string;
+  private readonly out?: string;
+  private readonly file: string;
+
+  /** The run is named after the model, followed by `suffix`. */
+  constructor(
+    private readonly command: Command,
+    private readonly source: string,
+    private readonly options: ModelOptions & Resources,
+    folderFor: FolderFor,
+    private readonly observers: Observers,
+    suffix = "",
+  ) {
+    this.name = nameOfModel(modelChoice(source, options)) + suffix;
+    this.out = folderFor(this.name);
+    if (this.out !== undefined) checkOutputFolder(this.out);
+    this.file = join(this.out ?? ".", "workflow.yaml");
+    const model = builtInNames().includes(source) ? source : this.spelt(source)!;
+    this.choice = modelChoice(model, { ...options, racipe: this.spelt(options.racipe) });
+  }
+
+  /** A path as the workflow must spell it. The leading dot keeps it from reading as a built-in name. */
+  spelt(path: string | undefined): string | undefined {
+    if (path === undefined) return undefined;
+    const way = relative(this.out ?? ".", path);
+    return isAbsolute(path) || isAbsolute(way) ? resolve(path) : way.startsWith(".") ? way : `./${way}`;
+  }
+
+  planOf(chosen: Chosen): Plan {
+    return planWorkflow(new YamlSource(this.file, workflowText(this.command, this.name, chosen)), stages);
+  }
+
+  /** Runs one step ahead of the workflow, which then finds it in the cache. Gives the output of each cell that finished. */
+  ahead<Value>(chosen: Chosen, name: string, kind: ArtifactKind<Value>): Promise<Value[]> {
+    const plan = selectSteps(this.planOf(chosen), { until: [name] });
+    return execute(plan, this.options, this.observers, ({ results }) => {
+      this.computed.push(...results.filter(({ cached }) => !cached).map(({ step }) => step.id));
+      const cache = new Cache(this.options.cache);
+      return results
+        .filter(({ step }) => step.name === name)
+        .map(({ entry }) => deserialise(kind, cache.read(entry, Object.keys(entry.outputs)[0])));
+    });
+  }
+
+  /** What is left of the model once it is imported. `name` is that of its step. */
+  async model(name = "model", choice = this.choice): Promise<Model> {
+    try {
+      return (await this.ahead({ steps: { [name]: modelStep(choice) } }, name, modelKind))[0];
+    } catch (error) {
+      if (!(error instanceof BadInput)) throw error;
+      // The user named a file, and knows of no steps.
+      const problems = error.problems.map(({ message }) => ({
+        file: this.source,
+        message: message.replace(/^In step "\w+": /, ""),
+      }));
+      throw new BadInput({ problems });
+    }
+  }
+
+  /** Saves the workflow in the output folder, and gives its plan. */
+  finish(model: Model, chosen: Chosen): Planned {
+    const { command, name, file, out } = this;
+    const plan = { ...this.planOf(chosen), computedAhead: this.computed };
+    const backup = out === undefined ? undefined : saveWorkflow(file, workflowText(command, name, chosen));
+    const warnings = backup
+      ? [{ code: "file-kept", message: `${file} had been edited, and is now ${backup}.` }]
+      : [];
+    return { plan, model, out, warnings };
+  }
+}

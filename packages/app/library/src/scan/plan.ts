@@ -1,0 +1,129 @@
+import { equationsOf, isSingular, type Model, variableNames } from "@eprnet/dynamics";
+import { type ModelChoice, requireSameImport } from "@eprnet/dynamics-registry";
+import { badInput, changesRates, modelKind, requireParameter } from "@eprnet/stage";
+import type { ViewSettings } from "@eprnet/views";
+import type { Observers, Resources } from "../execute.ts";
+import { chooseSteps, modelStep, type Step } from "../landscape/choose.ts";
+import type { LandscapeSettings } from "../landscape/options.ts";
+import { type FolderFor, type Planned, Planner } from "../landscape/planner.ts";
+import { modelChoice } from "../models.ts";
+import { scannedValues } from "./values.ts";
+import { scanView } from "./view.ts";
+
+/** What decides the result. Each is the flag of `eprnet scan` of the same name. */
+export interface ScanSettings extends Omit<LandscapeSettings, "samples"> {
+  readonly parameter: string;
+  readonly from: number;
+  readonly to: number;
+  /** The number of values. */
+  readonly steps?: number;
+  readonly links?: boolean;
+  readonly diagramOnly?: boolean;
+}
+
+/** The number of values with a grid solution or a diagram alone, and with a network. */
+const [MANY_VALUES, FEW_VALUES] = [21, 11];
+
+/** A grid solution needs no samples, so these only test it and give the rate and the times. */
+const BESIDE_GRID = { trajectories: 512, snapshots: 16, fresh: 40_000, passageSteps: 1e7 };
+
+/** In a file with a matrix, text that starts with $ would read as a reference. */
+const literal = <Value>(value: Value): Value =>
+  JSON.parse(JSON.stringify(value), (_key, inner: unknown) =>
+    typeof inner === "string" ? inner.replace(/^\$/, "$$$$") : inner,
+  ) as Value;
+
+function lighter(steps: Record<string, Step>, effort: number): Record<string, Step> {
+  const { trajectories, snapshots, fresh, passageSteps } = BESIDE_GRID;
+  const changed = (name: string, settings: object): Step => ({
+    ...steps[name],
+    with: { ...steps[name].with, ...settings },
+  });
+  return {
+    ...steps,
+    samples: changed("samples", { count: Math.ceil(Math.sqrt(effort) * trajectories), snapshots }),
+    score: changed("score", { count: Math.ceil(effort * fresh) }),
+    analysis: changed("analysis", { passageSteps: effort * passageSteps }),
+  };
+}
+
+function scanSteps(
+  model: Model,
+  choice: ModelChoice,
+  settings: ScanSettings,
+  view?: ViewSettings,
+): Record<string, Step> {
+  const { parameter, diagramOnly, method, effort = 1 } = settings;
+  const isGrid = method === "grid";
+  // The same steps at every value, whatever its attractors, keep the cache of use when the range changes.
+  const {
+    model: _model,
+    report,
+    ...chosen
+  } = chooseSteps(model, choice, settings, { weighs: !isGrid, view });
+  const landscapes = diagramOnly ? {} : isGrid && !chosen.reduced ? lighter(chosen, effort) : chosen;
+  const { potential, reduced, score, reducedScore, analysis } = report.in!;
+  const gathered = diagramOnly
+    ? {}
+    : { potentials: potential, reduced, scores: score, reducedScores: reducedScore, analyses: analysis };
+  return {
+    original: literal(modelStep(choice)),
+    model: {
+      stage: "parameter-setter",
+      in: { model: "original" },
+      with: { parameter: literal(parameter), value: "$value" },
+    },
+    ...literal<Record<string, Step>>({
+      diagram: {
+        stage: "continuation",
+        in: { models: "model" },
+        with: { parameter, ...(effort !== 1 && { effort }) },
+      },
+      ...landscapes,
+      report: {
+        stage: "scan-reporter",
+        in: { diagram: "diagram", models: "model", ...gathered } as Step["in"],
+        with: report.with,
+      },
+    }),
+  };
+}
+
+/** Chooses the workflow of a scan. Noise, scales and view do not depend on the range, so a wider one finds its old values cached. */
+export async function planScan(
+  source: string,
+  options: ScanSettings & Resources,
+  folderFor: FolderFor,
+  observers: Observers,
+): Promise<Planned> {
+  const { parameter, from, to, vars, diagramOnly, links } = options;
+  scannedValues(from, to, options.steps ?? 2);
+  const planner = new Planner("scan", source, options, folderFor, observers, `-scan-${parameter}`);
+  const choice = { ...planner.choice, ...(links && { links }) };
+  const model = await planner.model("original", choice);
+  requireParameter(model, parameter);
+  const names = variableNames(model);
+  const hasGrid = names.length <= 2 && !isSingular(equationsOf(model));
+  const settings = { ...options, method: options.method ?? (hasGrid ? "grid" : "network") };
+  const values = scannedValues(
+    from,
+    to,
+    options.steps ?? (settings.method === "grid" || diagramOnly ? MANY_VALUES : FEW_VALUES),
+  );
+  requireSameImport({ ...modelChoice(source, options), links }, model, parameter, [
+    values[0],
+    values.at(-1)!,
+  ]);
+  if (!changesRates(model, parameter))
+    throw badInput(
+      `No rate of this model depends on "${parameter}", so a scan would show no change. Scan another parameter.`,
+    );
+
+  const chosen = { matrix: { value: values }, steps: scanSteps(model, choice, settings) };
+  if (!chosen.steps.reduced || (vars && !vars.some((name) => /^pc\d+$/i.test(name))))
+    return planner.finish(model, chosen);
+  const models = await planner.ahead(chosen, "model", modelKind);
+  if (models.length === 0) return planner.finish(model, chosen);
+  const view = await scanView(planner, chosen, models, { parameter, own: model.parameters[parameter], vars });
+  return planner.finish(model, { ...chosen, steps: scanSteps(model, choice, settings, view) });
+}

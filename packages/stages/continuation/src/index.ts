@@ -1,0 +1,4 @@
+import { continuation } from "./stage.ts";
+
+export { continuation };
+export const stages = [continuation];
