@@ -100,6 +100,18 @@ function startsIn(model: Model, space: Space, random: Random): Float64Array {
   }
 }
 
+/** Exactly on a Hopf point, orbits shrink so slowly that they pass for a centre or never settle. They belong to the point. */
+function withoutSlowSpirals(search: AttractorSearch): AttractorSearch {
+  const { field, sets, tally } = search;
+  if (!sets.some(({ fixed }) => fixed?.neutral && fixed.circling)) return search;
+  const settled = new AttractorSearch(
+    field,
+    sets.filter(({ kind }) => kind !== "centre"),
+  );
+  Object.assign(settled.tally, tally, { unsettled: 0 });
+  return settled;
+}
+
 /** The search for a model's attractors: the one on record, or else a new one from starts all over its ranges. */
 export function searchOf(model: Model): AttractorSearch {
   const [space, random] = [rangeSpace(model), new Random("attractors")];
@@ -127,7 +139,7 @@ export function searchOf(model: Model): AttractorSearch {
   }, STARTS);
   // What goes on from here has a budget of its own, as it would from a record.
   search.integrator.work = 0;
-  return search;
+  return withoutSlowSpirals(search);
 }
 
 /** The number of a model's limit sets, which from a record takes no compiling. */

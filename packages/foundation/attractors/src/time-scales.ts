@@ -6,7 +6,11 @@ import type { AttractorSearch } from "./search.ts";
 
 /** The time in which the slowest disturbance of a point or a cycle decays by a factor e, and for a cycle at least 1/2π of a turn. */
 export function relaxationTime({ fixed, period, multipliers }: LimitSet): number | undefined {
-  if (fixed) return fixed.growth < 0 && !fixed.neutral ? -1 / fixed.growth : undefined;
+  if (fixed) {
+    // A very stiff model's slowest rate counts as neutral beside its fastest, but is far above their rounding.
+    const share = -fixed.growth / fixed.rates[1];
+    return (fixed.neutral ? share > 1e-12 && share < 1e-5 : share > 0) ? -1 / fixed.growth : undefined;
+  }
   return period && period / Math.min(2 * Math.PI, -Math.log(modulusOf(multipliers![0])));
 }
 

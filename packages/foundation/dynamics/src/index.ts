@@ -12,6 +12,7 @@ export * from "./model.ts";
 export { haveMixed, type SampleSet, type Simulation, type WeightedSamples } from "./samples.ts";
 export { LEAST_STEPS_APART, RELAXATIONS, simulate, STEP_LIMIT } from "./simulate.ts";
 export { type RateProbe, rateProbe, rateProbeOf } from "./time-step.ts";
+export type { Homes } from "./run-length.ts";
 export { Space } from "./space.ts";
 export type { Scheme } from "./step-kernel.ts";
 export * from "./metric.ts";

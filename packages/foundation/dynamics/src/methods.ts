@@ -28,8 +28,11 @@ export function affordableSteps(model: Model, method: Method, seconds: number): 
   return (1e9 * seconds) / (4 * termsIn(equationsOf(model).drift) + 100 * model.variables.length);
 }
 
-/** Step control where the formulas have poles or edges, or where a pilot with fixed steps blows up or is too stiff to settle. */
-export function chooseMethod(model: Model, start: Float64Array): Method {
+/**
+ * Step control where the formulas have poles or edges, or where a pilot with fixed steps blows up or is too stiff to
+ * settle. So too if its step is below `shortestStep`, since a slow variable that has not begun to move looks settled.
+ */
+export function chooseMethod(model: Model, start: Float64Array, shortestStep = 0): Method {
   const { poles, edges } = singularitiesOf(model);
   if (poles.length + edges.length > 0) return "controlled";
   const size = model.variables.length;
@@ -41,6 +44,7 @@ export function chooseMethod(model: Model, start: Float64Array): Method {
   };
   return closing(openEnsemble("heun", options), (pilot) => {
     const timeStep = pilot.settle(model.noise);
+    if (timeStep < shortestStep) return "controlled";
     const { steady } = relax(pilot, (steps) => pilot.advance(steps, timeStep, model.noise), PILOT_STEPS);
     return steady && survivors(pilot.states(), size).length >= 0.99 * pilot.count ? "heun" : "controlled";
   });

@@ -28,8 +28,20 @@ function largestCorrelation(before: Float64Array, after: Float64Array, size: num
   );
 }
 
-function compare(earlier: Float64Array, later: Float64Array, size: number): Omit<Relaxation, "steps"> {
-  const alive = survivors(later, size).filter((row) => !Number.isNaN(earlier[row * size]));
+/** For each of some states, the attractor that it is nearest to. */
+export type Homes = (states: Float64Array) => ArrayLike<number>;
+
+/** With `homes`, only the trajectories that kept theirs count. */
+function compare(
+  earlier: Float64Array,
+  later: Float64Array,
+  size: number,
+  homes?: Homes,
+): Omit<Relaxation, "steps"> {
+  const [left, reached] = [homes?.(earlier), homes?.(later)];
+  const alive = survivors(later, size).filter(
+    (row) => !Number.isNaN(earlier[row * size]) && left?.[row] === reached?.[row],
+  );
   const [before, after] = [earlier, later].map((states) => takeRows(states, size, alive));
   const [from, to] = [before, after].map((states) => columnMoments(states, size));
   const noise = 1 / Math.sqrt(alive.length);
@@ -51,22 +63,28 @@ function compare(earlier: Float64Array, later: Float64Array, size: number): Omit
  * Doubles the length of a run until the ensemble is steady and has forgotten where it was halfway. It gives
  * up at `limit` steps, or sooner when it is steady and forgets too slowly for the limit to make a difference.
  * Fewer than `least` steps are never steady: a slow variable that has not begun to move looks so too.
+ * A slow leak from one attractor to another is a want of mixing, which `memory` shows, and is not held against it here.
  */
 export function relax(
   ensemble: Pick<Ensemble, "model" | "states">,
   advance: (steps: number) => void,
   limit: number,
   least = 0,
+  homes?: Homes,
 ): Relaxation {
   advance(FIRST_STEPS);
   for (let steps = 2 * FIRST_STEPS, earlier = ensemble.states(); ; steps *= 2) {
     advance(steps / 2);
     const later = ensemble.states();
-    const { memory, steady } = compare(earlier, later, ensemble.model.variables.length);
+    const size = ensemble.model.variables.length;
+    const { memory, steady } = compare(earlier, later, size);
     const hopeless = steps >= limit / 8 && memory ** (limit / steps) > 0.5;
     const settled = steady && steps >= least;
-    if (2 * steps > limit || (settled && (memory < FORGOTTEN || hopeless)))
-      return { steps, memory, steady: settled };
+    if (2 * steps > limit || (settled && (memory < FORGOTTEN || hopeless))) {
+      const onlyLeaks =
+        !steady && memory > FORGOTTEN * 2 && !!homes && compare(earlier, later, size, homes).steady;
+      return { steps, memory, steady: (steady || onlyLeaks) && steps >= least };
+    }
     earlier = later;
   }
 }

@@ -2,7 +2,7 @@ import { closing, concatenate, type Random, takeRows, type Threads } from "@eprn
 import { survivors } from "./ensemble.ts";
 import { type Method, openEnsemble } from "./methods.ts";
 import { type Model, variableNames } from "./model.ts";
-import { relax } from "./run-length.ts";
+import { type Homes, relax } from "./run-length.ts";
 import type { SampleSet } from "./samples.ts";
 import { refinementFor } from "./time-step.ts";
 
@@ -26,6 +26,8 @@ export interface SimulationPlan {
   readonly effort?: number;
   /** The slowest time in which the model relaxes. A run of chosen length lasts for several, if it can. */
   readonly relaxationTime?: number;
+  /** Where there are several attractors. */
+  readonly homes?: Homes;
   /** Whether Heun's step, if it is chosen here, shrinks for the snapshots where it would shift an orbit. */
   readonly refines?: boolean;
   /** States kept from each trajectory. */
@@ -62,7 +64,8 @@ export function simulate(plan: SimulationPlan): SampleSet {
     }
 
     if (plan.duration !== undefined) advance(total);
-    const relaxation = plan.duration === undefined ? relax(ensemble, advance, limit, least) : undefined;
+    const relaxation =
+      plan.duration === undefined ? relax(ensemble, advance, limit, least, plan.homes) : undefined;
     if (plan.refines && plan.timeStep === undefined && scheme === "heun")
       refinement = refinementFor(model, ensemble.states(), timeStep, noise);
     if (refinement > 1) advance(Math.ceil(done / 8));

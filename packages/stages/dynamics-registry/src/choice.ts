@@ -31,6 +31,10 @@ export const Choice = Schema.Struct({
     "RACIPE's NAME_parameters.dat, which gives multiplied rates their parameters.",
   ),
   racipeModel: optional(Count, "The number of the model in that file; the first when absent."),
+  holdExtinct: optional(
+    Schema.Boolean,
+    "Take out of an imported model's state the species that are 0 on every attractor, and that nothing makes again.",
+  ),
   links: optional(
     Schema.Boolean,
     "Give each gene and edge of a network parameters of its own, such as k_GENE and n_SOURCE_TARGET, with the shared values.",

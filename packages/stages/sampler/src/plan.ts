@@ -2,6 +2,7 @@ import { fastestRate, relaxationTime, searchOf, statesOn } from "@eprnet/attract
 import {
   affordableSteps,
   chooseMethod,
+  type Homes,
   LEAST_STEPS_APART,
   type Method,
   type Model,
@@ -10,7 +11,18 @@ import {
   STEP_LIMIT,
 } from "@eprnet/dynamics";
 import { validStates } from "@eprnet/dynamics/control";
-import { concatenate, type Random, range, repeatedTo, rowOf, type Threads } from "@eprnet/kernels";
+import {
+  concatenate,
+  distance,
+  leastBy,
+  type Random,
+  range,
+  repeatedTo,
+  rowOf,
+  rowsOf,
+  thinRows,
+  type Threads,
+} from "@eprnet/kernels";
 
 /** Past this ratio of the fastest rate to the slowest, an implicit step is worth its eightfold cost. */
 const STIFF = 300;
@@ -51,16 +63,16 @@ function onAttractors(model: Model, count: number, random: Random): Float64Array
 /**
  * A stiff model starts on its attractors, since from anywhere in the ranges its slow variables would take many times
  * their relaxation time to arrive. If even that time is too long for all the trajectories, a few cover it for the same
- * work, and the rest branch from them.
+ * `work`, and the rest branch from them. `steps` is the most that each of those will take.
  */
 function stiffPlan(
   model: Model,
   plan: SamplingPlan,
-  slowest: number,
+  { work, steps: limit }: { readonly work: number; readonly steps: number },
   random: Random,
   threads: Threads,
 ): SamplingPlan {
-  const [{ scheme }, count] = [plan, plan.start.length / model.variables.length];
+  const { scheme, relaxationTime: slowest = 0 } = plan;
   const ahead = (few: number, duration: number, timeStep?: number): ReturnType<typeof simulate> =>
     simulate({
       model,
@@ -75,13 +87,12 @@ function stiffPlan(
     });
   const { timeStep } = ahead(SCOUTS, Number.MIN_VALUE).simulation!;
   const steps = (RELAXATIONS * slowest) / timeStep;
-  if (steps <= 2 * STEP_LIMIT) return plan;
-  const work = 2 * STEP_LIMIT * Math.max(count, SCOUTS);
+  if (steps <= limit) return plan;
   const few = Math.max(SCOUTS, searchOf(model).sets.length, Math.floor(work / steps));
   const share = Math.min(1, work / few / steps);
   const { points } = ahead(few, share * steps * timeStep, timeStep);
   if (points.length === 0) return plan;
-  return { scheme, start: repeatedTo(points, plan.start.length), relaxationTime: (1 - share) * slowest };
+  return { ...plan, start: repeatedTo(points, plan.start.length), relaxationTime: (1 - share) * slowest };
 }
 
 /** Fewer trajectories with more snapshots each, so that they can still run for long enough within a budget. */
@@ -94,7 +105,7 @@ function withinBudget(
 ): SamplingPlan | undefined {
   const { scheme, start, relaxationTime: slowest } = plan;
   const allowed = affordableSteps(model, scheme, budget);
-  if (allowed >= USUAL_WORK * count) return undefined;
+  if (allowed === Infinity) return undefined;
   const size = model.variables.length;
   const scouts = {
     model,
@@ -106,15 +117,34 @@ function withinBudget(
   };
   const { timeStep } = simulate({ ...scouts, duration: Number.MIN_VALUE, snapshots: 1 }).simulation!;
   const needed = slowest ? (RELAXATIONS * slowest) / timeStep : STEP_LIMIT;
+  if (allowed >= USUAL_WORK * count && needed <= 2 * STEP_LIMIT) return undefined;
   // The run up to the first snapshot doubles until it is long enough, and the snapshots take as long again.
   const few = Math.min(count, Math.max(FEWEST, Math.floor(allowed / (6 * needed))));
   const steps = allowed / few / 2;
-  return {
+  const stepLimit = Math.max(STEP_LIMIT / 8, Math.min(1.3 * steps, Math.max(4 * needed, 2 * STEP_LIMIT)));
+  const fewer = {
     ...plan,
     start: start.subarray(0, few * size),
-    stepLimit: Math.max(STEP_LIMIT / 8, Math.min(1.3 * steps, Math.max(4 * needed, 2 * STEP_LIMIT))),
+    stepLimit,
     snapshots: Math.ceil(Math.min((snapshots * count) / few, Math.max(snapshots, steps / LEAST_STEPS_APART))),
   };
+  return needed > stepLimit / 2 && slowest
+    ? stiffPlan(model, fewer, { work: allowed / 4, steps: stepLimit / 2 }, random, threads)
+    : fewer;
+}
+
+/** Tells the nearest of a model's attractors, if it has several. */
+export function homesIn(model: Model): Homes | undefined {
+  const {
+    sets,
+    field: { space, turns },
+  } = searchOf(model);
+  if (sets.length < 2) return undefined;
+  const outlines = sets.map(({ points }) => thinRows(points, space.size, 64));
+  return (states) =>
+    rowsOf(space.fromModel(states), space.size).map((state) =>
+      leastBy([...sets.keys()], (at) => distance(outlines[at], state, turns)),
+    );
 }
 
 /** The starts and the scheme, where the user has set nothing about time. */
@@ -128,11 +158,14 @@ export function planFor(model: Model, request: Request, random: Random, threads:
       start: onAttractors(model, count, random),
       relaxationTime: slowest,
     } as const;
+    const work = 2 * STEP_LIMIT * Math.max(count, SCOUTS);
     return (
-      withinBudget(model, plan, request, random, threads) ?? stiffPlan(model, plan, slowest, random, threads)
+      withinBudget(model, plan, request, random, threads) ??
+      stiffPlan(model, plan, { work, steps: 2 * STEP_LIMIT }, random, threads)
     );
   }
   const start = validStates(model, count, random);
-  const plan = { start, scheme: chooseMethod(model, start), relaxationTime: slowest, refines: true };
+  const scheme = chooseMethod(model, start, (RELAXATIONS * slowest) / (2 * STEP_LIMIT));
+  const plan = { start, scheme, relaxationTime: slowest, refines: true };
   return withinBudget(model, plan, request, random, threads) ?? plan;
 }

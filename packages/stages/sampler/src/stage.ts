@@ -16,7 +16,7 @@ import {
   warningWithFix,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
-import { planFor, type SamplingPlan } from "./plan.ts";
+import { homesIn, planFor, type SamplingPlan } from "./plan.ts";
 
 export const sampler = defineStage({
   name: "sampler",
@@ -74,6 +74,7 @@ export const sampler = defineStage({
       const samples = simulate({
         ...parameters,
         ...plan,
+        homes: duration === undefined ? homesIn(model) : undefined,
         model,
         noise: model.noise,
         random,

@@ -5,8 +5,9 @@ import { type ArtifactKind, BadInput, deserialise, modelKind, type Warning, Yaml
 import { Cache, checkOutputFolder, type Plan, planWorkflow, selectSteps } from "@eprnet/workflow";
 import stages from "embed:stages";
 import { execute, type Observers, type Resources } from "../execute.ts";
-import { modelChoice, type ModelOptions } from "../models.ts";
+import { modelChoice } from "../models.ts";
 import { modelStep } from "./choose.ts";
+import type { LandscapeSettings } from "./options.ts";
 import { type Chosen, type Command, saveWorkflow, workflowText } from "./workflow-text.ts";
 
 export interface Planned {
@@ -33,7 +34,7 @@ export class Planner {
   constructor(
     private readonly command: Command,
     private readonly source: string,
-    private readonly options: ModelOptions & Resources,
+    private readonly options: LandscapeSettings & Resources,
     folderFor: FolderFor,
     private readonly observers: Observers,
     suffix = "",
@@ -42,8 +43,18 @@ export class Planner {
     this.out = folderFor(this.name);
     if (this.out !== undefined) checkOutputFolder(this.out);
     this.file = join(this.out ?? ".", "workflow.yaml");
-    const model = builtInNames().includes(source) ? source : this.spelt(source)!;
-    this.choice = modelChoice(model, { ...options, racipe: this.spelt(options.racipe) });
+    const isBuiltIn = builtInNames().includes(source);
+    // Each of these may name a species that dies out, or gives it noise. In a scan it may come to life.
+    const { vars, samples, noise, volume, log } = options;
+    const holds =
+      command !== "scan" && !isBuiltIn && (vars ?? samples ?? noise ?? volume ?? log) === undefined;
+    this.choice = {
+      ...modelChoice(isBuiltIn ? source : this.spelt(source)!, {
+        ...options,
+        racipe: this.spelt(options.racipe),
+      }),
+      ...(holds && { holdExtinct: true }),
+    };
   }
 
   /** A path as the workflow must spell it. The leading dot keeps it from reading as a built-in name. */

@@ -3,6 +3,7 @@ import { isConstant } from "@eprnet/expressions";
 import type { ModelChoice } from "../choice.ts";
 import { type Draft, draftEquations, modelOf, noted, warned } from "@eprnet/importers";
 import { badInput, requireSpreadingNoise } from "@eprnet/stage";
+import { withoutExtinct } from "./extinct.ts";
 import { refuseCentre, withFindings } from "./findings.ts";
 import { withLangevinNoise } from "./langevin.ts";
 import { fromLogarithms, intoLogarithms, withNamedLogarithms } from "./logarithms.ts";
@@ -56,8 +57,11 @@ export function complete(
   const file = choice.model;
   if (start.variables.length === 0)
     throw badInput("The model has no differential equation, so noise has nothing to move.", { file });
-  const reduced = reduce(withoutUnusedNoise(start, choice.noise), file);
-  const linear = survey(reduced, file);
+  const whole = reduce(withoutUnusedNoise(start, choice.noise), file);
+  const surveyed = survey(whole, file);
+  const { reduced, found: linear } = choice.holdExtinct
+    ? withoutExtinct(whole, surveyed, file)
+    : { reduced: whole, found: surveyed };
   if (purpose === "landscape") refuseCentre(linear.search, linear.ceilings, file);
   const { draft: marked, survey: found } = intoLogarithms(reduced.draft, linear, choice);
   const draft = withWallNotes(marked, found);

@@ -1,5 +1,5 @@
 import { AttractorSearch, type Integrator, type LimitSet, SEARCH_WORK } from "@eprnet/attractors";
-import { columnMoments, distance, peaksOf, Random, rowOf } from "@eprnet/kernels";
+import { columnMoments, distance, peaksOf, Random, rowOf, rowsOf } from "@eprnet/kernels";
 import type { Domain } from "./domain.ts";
 import { draftField, type State } from "./draft-field.ts";
 import { type FirstTrajectory, runawayError } from "./reduce.ts";
@@ -71,6 +71,26 @@ export function attractorsOf(search: AttractorSearch): Attractor[] {
   }));
 }
 
+/**
+ * A search without the continua that lie wholly outside the region of interest. Far enough out a gate or an exponential
+ * underflows, and whatever starts there stays. `own` is the label of the file's own attractor.
+ */
+function withoutRemote(search: AttractorSearch, own: number): AttractorSearch {
+  const { field, sets, visits, tally } = search;
+  const isRemote = ({ kind, points }: LimitSet): boolean =>
+    kind === "continuum" && !rowsOf(points, field.space.size).some((point) => field.space.holds(point));
+  const kept = [...sets.keys()].filter((label) => label === own || !isRemote(sets[label]));
+  if (own < 0 || kept.length === sets.length) return search;
+  const near = new AttractorSearch(
+    field,
+    kept.map((label) => sets[label]),
+  );
+  near.visits.push(...kept.map((label) => visits[label]));
+  const lost = visits.reduce((total, count, label) => total + (kept.includes(label) ? 0 : count), 0);
+  Object.assign(near.tally, tally, { escaped: tally.escaped + lost });
+  return near;
+}
+
 /** Searches for attractors from the file's starting values, and from states scattered ever further out. */
 export function explore(
   followed: FirstTrajectory,
@@ -86,7 +106,7 @@ export function explore(
     admits: domain.admits,
   });
   const { space } = field;
-  const search = new AttractorSearch(field, [], OWN_WORK);
+  let search = new AttractorSearch(field, [], OWN_WORK);
   const own = search.from(space.clamp(space.fromModel(first.end)), OWN_WORK);
   search.integrator.limit = Math.max(SEARCH_WORK, search.integrator.work + SEARCH_WORK / 5);
   if (own.fate.kind === "runaway") throw runawayError(followed, own.fate.axes, file);
@@ -102,6 +122,7 @@ export function explore(
     STARTS,
   );
 
+  search = withoutRemote(search, own.label);
   const attractors = attractorsOf(search);
   if (own.label >= 0) return { search, attractors };
   // The ranges must hold the file's own trajectory, though it was not shown to settle.

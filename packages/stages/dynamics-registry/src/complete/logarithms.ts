@@ -1,4 +1,4 @@
-import { AttractorSearch, searchOf } from "@eprnet/attractors";
+import { AttractorSearch, placedIn, searchOf } from "@eprnet/attractors";
 import { changeColumns, type Interval, logarithmicNames } from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
 import {
@@ -10,7 +10,7 @@ import {
   noted,
   spelling,
 } from "@eprnet/importers";
-import { boundsOf, concatenate, Random, rowOf } from "@eprnet/kernels";
+import { boundsOf, columnMoments, concatenate, Random, rowOf } from "@eprnet/kernels";
 import { badInput } from "@eprnet/stage";
 import type { ModelChoice } from "../choice.ts";
 import { draftField } from "./draft-field.ts";
@@ -113,8 +113,22 @@ function surveyInLogarithms(draft: Draft, linear: Survey): Survey {
     nonNegative,
     admits: (state) => admits(before.fromModel(changed(state, Math.exp))),
   });
-  const search = new AttractorSearch(field);
-  for (const states of known) search.from(field.space.fromModel(rowOf(states, all.length, 0)));
+  let search = new AttractorSearch(field);
+  const lost = known.flatMap((states, label) => {
+    const [set, { fate }] = [
+      linear.search.sets[label],
+      search.from(field.space.fromModel(rowOf(states, all.length, 0))),
+    ];
+    if (fate.kind !== "unsettled" || !set?.motion) return [];
+    // It is the same attractor, though too costly to find again.
+    const placed = placedIn(field, set, states);
+    const variances = Float64Array.from(
+      columnMoments(placed.points, all.length).deviation,
+      (spread) => spread ** 2,
+    );
+    return { ...placed, motion: { ...set.motion, variances } };
+  });
+  if (lost.length > 0) search = new AttractorSearch(field, [...search.sets, ...lost]);
   const [reached, random] = [boundsOf(concatenate(known), all.length), new Random("logarithms")];
   const box = variables.map(({ isLogarithm, span }, axis): Interval => {
     const [low, high] = [reached.low[axis], reached.high[axis]];

@@ -22,7 +22,7 @@ export interface FirstTrajectory {
 export const startingSizes = ({ variables }: Draft): Float64Array =>
   sizesOf(variables.map(({ initial = 0, span }) => span?.[1] || initial));
 
-function followFromStart(draft: Draft, file: string): FirstTrajectory {
+export function followFromStart(draft: Draft, file: string): FirstTrajectory {
   if (draft.variables.length === 0) {
     const message = `No variable of this model has a steady state. ${draft.notes?.join(" ") ?? ""}`;
     throw badInput(message.trim(), { file });
