@@ -18,7 +18,7 @@ import { type Landscape, landscapeOf } from "@eprnet/wells";
 import { withBarrierErrors } from "./barrier-errors.ts";
 import { attractorName, describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
 import { fluxOf } from "./flux.ts";
-import { bestOf, describeWeight, disagreement } from "./probabilities.ts";
+import { bestOf, describeWeight, disagreement, withRareWells } from "./probabilities.ts";
 import { rankedStates } from "./ranking.ts";
 import { limitSetsOf } from "./reduced-force.ts";
 import { connectionsOf } from "./saddles.ts";
@@ -87,7 +87,8 @@ function findAll(
   progress(0.3, "transitions");
   const routed = found && attempt("the transitions", warn, () => withRoutes(study, full, found, limits));
   const states = routed?.states ?? found;
-  const { attractors = [], weighings = [], shares = [] } = states ?? {};
+  const { attractors = [], shares = [] } = states ?? {};
+  const weighings = withRareWells(states?.weighings ?? []);
   const moves = routed && transitionsOf(study, routed, limits);
   const chosen = bestOf(weighings);
   const doubt = chosen

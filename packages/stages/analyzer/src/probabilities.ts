@@ -39,21 +39,23 @@ export const fromKinetics = ({
   logErrors: probabilities.map(({ value, logError }) => Math.hypot(logError, stepBias * Math.log(value))),
 });
 
-/** From the wells of a potential that passed its tests, if every attractor has one. `owners` are the wells' attractors. */
+/** From the wells of a potential that passed its tests, if every attractor has one, or has none of its `integrals`. `owners` are the wells' attractors. */
 export function fromWells(
   wells: NonNullable<Score["wells"]>,
   owners: Int32Array,
   count: number,
+  integrals?: readonly number[],
 ): Weighing | undefined {
   const groups = Array.from({ length: count }, (_, label) =>
     wells.filter((_well, at) => owners[at] === label),
   );
   const values = groups.map((group) => group.reduce((total, { probability }) => total + probability, 0));
-  if (owners.includes(-1) || !values.every((value) => value > 0)) return undefined;
+  if (owners.includes(-1) || !values.every((value, at) => value > 0 || integrals?.[at] === 0))
+    return undefined;
   return {
     source: "potential",
     values,
-    logErrors: groups.map((group) => Math.max(...group.map(({ logError }) => logError))),
+    logErrors: groups.map((group) => Math.max(0, ...group.map(({ logError }) => logError))),
   };
 }
 
@@ -76,6 +78,27 @@ export const bestOf = (weighings: readonly Weighing[]): Weighing | undefined =>
       ? mean(logErrors.map((error, at) => Math.min(error, 1e3) * (0.1 + values.length * values[at])))
       : 0,
   );
+
+/** A potential that ends at some height gives 0 to the wells above it. Those are less likely than this. */
+const BEYOND_POTENTIAL = 1e-6;
+
+/** The weighings, where another route speaks for each attractor that is too rare for the potential to reach. */
+export function withRareWells(weighings: readonly Weighing[]): Weighing[] {
+  const other = bestOf(
+    weighings.filter(({ source }) => source === "actions" || source === "weighted-ensemble"),
+  );
+  return weighings.map((weighing) => {
+    const { source, values, logErrors } = weighing;
+    if (source !== "potential" || !other) return weighing;
+    const isRare = (at: number): boolean => values[at] === 0 && other.values[at] < BEYOND_POTENTIAL;
+    if (!values.some((_, at) => isRare(at))) return weighing;
+    return {
+      source,
+      values: values.map((value, at) => (isRare(at) ? other.values[at] : value)),
+      logErrors: logErrors?.map((error, at) => (isRare(at) ? other.logErrors![at] : error)),
+    };
+  });
+}
 
 export function describeWeight(
   chosen: Weighing | undefined,

@@ -101,13 +101,14 @@ export function rankedStates(study: Study, full: Landscape | undefined): RankedS
   const owners = score?.wells && labelsOf(Float64Array.from(score.wells.flatMap(({ minimum }) => minimum)));
   const all = [...search.sets.keys()];
   const shares = all.map((label) => shareOf(label, labels, samples.trajectory));
-  const byWells = owners && fromWells(score.wells!, owners, all.length);
+  const masses = integrals ? all.map((label) => integrals[label] ?? 0) : undefined;
+  const byWells = owners && fromWells(score.wells!, owners, all.length, masses);
   const doubted = !score?.wells && score?.checks?.some(({ value, limit }) => value > limit);
   const weighings: Array<Weighing | false | undefined> = [
-    integrals
+    masses
       ? {
           source: "potential",
-          values: all.map((label) => integrals[label] ?? 0),
+          values: masses,
           logErrors: doubted ? all.map(() => DOUBTED) : byWells?.logErrors,
         }
       : byWells,

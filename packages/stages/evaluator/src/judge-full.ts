@@ -3,6 +3,7 @@ import { countLimitSets } from "@eprnet/attractors";
 import { equationsOf, fieldOf, haveMixed, type SampleSet, turnsIn } from "@eprnet/dynamics";
 import { columnMoments, concatenate, range, takeRows } from "@eprnet/kernels";
 import { SCORED_HEIGHT } from "@eprnet/potentials";
+import { gridSettings } from "@eprnet/potentials/forms/grid";
 import { reportLosses, type Score } from "@eprnet/stage";
 import { basinMasses, boundingBox, findCells } from "@eprnet/wells";
 import { biasCorrections } from "./bias.ts";
@@ -12,14 +13,17 @@ import { crossingShare, sharesFinding, sharesOf, timeStepFinding } from "./check
 import { entropyProduction, type Estimate, localRates, withoutBias } from "./entropy-production.ts";
 import { finerStepping, freshSamples } from "./fresh.ts";
 import { sharpen } from "./sharpen.ts";
-import { type Judgement, sampledPotential, startsFrom, type Trial } from "./trial.ts";
+import { type Judgement, sampledPotential, startsFrom, type Trial, withinSolution } from "./trial.ts";
 
 /** The residual costs a gradient for each variable, so it is taken at this many samples over d^1.5. */
 const CORRECTION_WORK = 1.2e5;
 /** Each basin gets at least this share of the fresh trajectories. */
 const LEAST_SHARE = 0.02;
 
-export function judgeFull(trial: Trial): Judgement {
+export function judgeFull(given: Trial): Judgement {
+  const { representation } = given.potential;
+  const grid = representation.form === "grid" ? gridSettings(representation) : undefined;
+  const trial = grid ? { ...given, samples: withinSolution(given) } : given;
   const { model, samples, kinetics, potential, count, random, tools } = trial;
   const { noise, variables } = model;
   const size = variables.length;
@@ -60,13 +64,17 @@ export function judgeFull(trial: Trial): Judgement {
   const labels = kept.map((row) => reached[row]);
   const masses = basinMasses(landscape, basins, all.points, labels, random);
   const residuals = residualsOf(potential, field, columnMoments(fresh.points, size).deviation);
-  const doubt = cells > 1 ? depthDoubt(landscape, basins, field, residuals, random) : 0;
-  // The second derivatives of a grid's interpolation are far less exact than its values.
-  const smooth = potential.representation.form !== "grid";
+  // The derivatives of a grid's interpolation are far less exact than its values, whose error the solver has measured.
+  const doubt =
+    cells < 2
+      ? 0
+      : grid
+        ? grid.estimatedError * SCORED_HEIGHT
+        : depthDoubt(landscape, basins, field, residuals, random);
   const errorOverNoise = fullError(trial, {
     fresh,
     evaluate,
-    residuals: smooth ? residuals : undefined,
+    residuals: grid ? undefined : residuals,
     depthDoubt: doubt,
   });
   const findings = [
@@ -104,7 +112,9 @@ export function judgeFull(trial: Trial): Judgement {
           Math.abs(Math.log(share / sampled[cell])) + 2 * Math.hypot(error, errors[cell]),
       ),
     );
-    findings.push(depthFinding(mixing && bySamples < doubt ? bySamples : doubt), shares);
+    findings.push(depthFinding(mixing && bySamples < doubt ? bySamples : doubt));
+    // A grid solution owes nothing to samples, so shares that only repeat the starts cast no doubt on it.
+    if (mixing || !grid) findings.push(shares);
     const trusted = doubt <= TOLERATED_DEPTH && shares.value <= shares.limit;
     const learned = masses.map(({ share, error }) => ({
       share,
@@ -131,6 +141,7 @@ export function judgeFull(trial: Trial): Judgement {
   const rate = sharpen({
     estimate: entropyProduction(rates(all.points), all.trajectory, labels, weights),
     first: all,
+    tolerance: trial.tolerance,
     masses: weights,
     box: boundingBox(all.points, variables, 0.1),
     rates,

@@ -48,6 +48,11 @@ export const evaluator = defineStage({
       Count,
       "The number of fresh samples; 400,000 when absent, and fewer for many variables or costly steps.",
     ),
+    tolerance: defaulted(
+      Positive,
+      0.005,
+      "In one or two variables, up to twelve times more samples are taken until the entropy production rate has this relative standard error.",
+    ),
     window: defaulted(
       Schema.Record(Schema.String, Range),
       {},
@@ -109,6 +114,7 @@ export const evaluator = defineStage({
         potential,
         count,
         share,
+        tolerance: parameters.tolerance,
         random: new Random("evaluator", parameters.seed),
         tools,
       };

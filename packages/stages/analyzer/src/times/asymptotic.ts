@@ -50,7 +50,7 @@ export function escapeOver(
     [concatenate([attractor.point, saddle.point])],
     [],
   );
-  const front = converged ? logPrefactor(field, shape, points, attractor) : undefined;
+  const front = converged ? logPrefactor(field, shape, points, attractor, noise) : undefined;
   if (front === undefined) return undefined;
   const height = action / noise;
   // The next term of the expansion is of the order D/S: a little from the well's shape, and more from the saddle's.

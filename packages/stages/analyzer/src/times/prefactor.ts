@@ -1,4 +1,5 @@
 import { type FixedPoint, steadyCovariance, type VectorField } from "@eprnet/attractors";
+import { operators } from "@eprnet/expressions";
 import { along, dot, rowOf, rowsOf } from "@eprnet/kernels";
 import { type NoiseShape, segmentsOf } from "@eprnet/paths";
 import { determinant, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
@@ -51,6 +52,22 @@ function withSecant(hessian: Matrix, move: Float64Array, change: Float64Array): 
   return hessian.clone().add(half).add(half.transpose());
 }
 
+/** ln of the share of a Gaussian about a point that lies within the walls, taken one variable at a time. */
+const logWithinWalls = ({ space }: VectorField, point: Float64Array, variances: readonly number[]): number =>
+  space.walls.reduce((total, walls, axis) => {
+    const gaps = walls.filter(Number.isFinite).map((wall) => Math.abs(point[axis] - wall));
+    const beyond = gaps.map((gap) => operators.erfc(gap / Math.sqrt(2 * variances[axis])) / 2);
+    return (
+      total +
+      Math.log1p(
+        -Math.min(
+          0.99,
+          beyond.reduce((sum, share) => sum + share, 0),
+        ),
+      )
+    );
+  }, 0);
+
 /**
  * ln of Bouchet and Reygner's factor before e^(−S/D) in the rate over a saddle:
  *
@@ -60,7 +77,7 @@ function withSecant(hessian: Matrix, move: Float64Array, change: Float64Array): 
  * eigenvalue is λ. It obeys Ḣ = −JᵀH − HJ − 2HaH − Σ pₖ∇²Fₖ, with the momentum p = a⁻¹(ẋ − F)/2. That is
  * unstable along the path, so there H is taken from Hẋ = ṗ. Slow variables may still be far from the saddle when
  * the climb is over. They slide there at no cost, while det H and the exponential vanish together, so λ and Hₛ are
- * taken where the climb ends.
+ * taken where the climb ends. A wall that cuts into the well, and not into the pass, speeds the escape in proportion.
  *
  * Undefined if the noise depends on the state, if the model is too stiff, or if H diverges, which shows that a
  * cheaper path lies beside this one.
@@ -70,6 +87,7 @@ export function logPrefactor(
   shape: NoiseShape,
   climb: Float64Array,
   attractor: FixedPoint,
+  noise: number,
 ): number | undefined {
   const { size } = field.space;
   const diffusion = constantDiffusion(field, shape, climb);
@@ -90,12 +108,15 @@ export function logPrefactor(
     );
   });
 
-  let hessian = inverse(
-    steadyCovariance(
-      { jacobian: jacobianAt(attractor.point), rates: attractor.rates },
-      Matrix.mul(diffusion, 2),
-    ),
+  const covariance = steadyCovariance(
+    { jacobian: jacobianAt(attractor.point), rates: attractor.rates },
+    Matrix.mul(diffusion, 2),
   );
+  const variances = covariance.diag().map((variance) => noise * variance);
+  const cut =
+    logWithinWalls(field, climb.subarray(-size), variances) -
+    logWithinWalls(field, attractor.point, variances);
+  let hessian = inverse(covariance);
   const atAttractor = determinant(hessian);
   const efforts = momenta.map((momentum) =>
     dot(momentum, diffusion.mmul(Matrix.columnVector(momentum)).getColumn(0)),
@@ -133,6 +154,6 @@ export function logPrefactor(
     ...new EigenvalueDecomposition(jacobianAt(rowOf(climb, size, end))).realEigenvalues,
   );
   return atSaddle < 0 && growth > 0
-    ? Math.log(growth / (2 * Math.PI)) + Math.log(-atAttractor / atSaddle) / 2 - integral
+    ? Math.log(growth / (2 * Math.PI)) + Math.log(-atAttractor / atSaddle) / 2 - integral + cut
     : undefined;
 }
