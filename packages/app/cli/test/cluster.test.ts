@@ -56,6 +56,16 @@ describe.skipIf(!hasRedis)("with a Redis server", () => {
     expect(JSON.stringify(logs) + read("reports/sweep/run.json")).not.toContain(PASSWORD);
   });
 
+  it("hands a worker the steps of a scan", async () => {
+    const { worker, start, queue } = await cluster();
+    const working = await worker();
+    const range = ["--parameter", "a", "--from", "0.5", "--to", "1", "--steps", "2", "--diagram-only"];
+    expect((await start("scan", "multistable", ...range, ...queue).ended).stdout).toContain(
+      "branch point at a = 0.7744",
+    );
+    expect(working.output.stderr).toContain("continuation");
+  });
+
   it("refuses another version, a plugin that it was not given and a cache that it does not share", async () => {
     const { worker, run, port, rounds } = await cluster();
     const bare = await worker();

@@ -20,7 +20,7 @@ const ADVICE: Readonly<Record<string, (more: string) => string>> = {
   "analysis-no-probabilities": (more) => `Give them longer with ${more}, or raise --noise.`,
   "analysis-routes-disagree": (more) =>
     `Measure again with ${more}, or raise --noise until plain trajectories mix.`,
-  "diagram-incomplete": (more) => `Follow more with ${more}, or narrow --from and --to.`,
+  "diagram-incomplete": (more) => `Follow more with ${more}, or narrow the range.`,
   "analysis-many-attractors": (more) => `For more, use ${more}.`,
   "analysis-path-not-converged": (more) => `If one is missing, simulate for longer with ${more}.`,
 };

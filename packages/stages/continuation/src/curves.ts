@@ -37,7 +37,10 @@ export class Curves {
     const { family, arcs, crossings } = this;
     const known = crossings.get(share) ?? [];
     crossings.set(share, known);
-    for (const arc of arcs.slice(known.length)) known.push(pointOn(family, arc.points, share));
+    // A scanned value may be that of a bifurcation, at which rounding ends an arc just short of it.
+    const isAtShare = (end: Float64Array): boolean => Math.abs(shareOf(end) - share) < 1e-9;
+    for (const { points } of arcs.slice(known.length))
+      known.push([points[0], points.at(-1)!].find(isAtShare) ?? pointOn(family, points, share));
     return known;
   }
 

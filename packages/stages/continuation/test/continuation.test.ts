@@ -136,6 +136,11 @@ describe("a diagram", () => {
     ]);
   });
 
+  it("names the attractor at a scanned value that is a Hopf point", () => {
+    const brusselator = { x: "1 - (p + 1)*x + x^2*y", y: "p*x - x^2*y" };
+    expect(scan(brusselator, [1, 3], { range: [0, 6], walls: "lower" }).names).toEqual(["A1", "A1", "A2"]);
+  });
+
   it("gives a sheared cycle the phase diffusion of its closed form", () => {
     // The phase is θ + β ln r, so D_φ = D (1 + β²)/p for even noise, and D (1 + β²) s² where σ = s·r.
     const turning = "(1 + 2*(x^2 + y^2))";

@@ -79,7 +79,12 @@ it.each([
   expect(outcomes.size).toBe(2);
 });
 
-const withoutNotes = (model) => ({ ...model, notes: undefined, attractorSearch: undefined });
+const withoutNotes = (model) => ({
+  ...model,
+  notes: undefined,
+  attractorSearch: undefined,
+  follows: undefined,
+});
 const readBack = (model) => parseModelFile("printed.yaml", printModelFile(model), "printed");
 
 it.each([...builtInNames(), ...EXAMPLES.map(example)])(

@@ -1,24 +1,14 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import Papa from "papaparse";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { analysed, FORMULA, hostile, HOSTILE, reportOf } from "./cases.ts";
+import { executablePath, launch } from "./chromium.ts";
 
-const executablePath = process.env.PATH.split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
-  .find(existsSync);
 if (!executablePath)
   console.warn("The report's browser tests are skipped, because Chromium is not on the PATH.");
-
-const QUIET = [
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--no-first-run",
-];
 
 describe.skipIf(!executablePath)("the report in Chromium", { timeout: 120_000 }, () => {
   const [errors, requests] = [[], []];
@@ -46,7 +36,7 @@ describe.skipIf(!executablePath)("the report in Chromium", { timeout: 120_000 },
     folder = mkdtempSync(join(tmpdir(), "eprnet-report-"));
     writeFileSync(join(folder, "report.html"), (await reportOf(await analysed(hostile))).page);
     url = pathToFileURL(join(folder, "report.html")).href;
-    browser = await chromium.launch({ executablePath, args: [...QUIET, "--enable-unsafe-swiftshader"] });
+    browser = await launch("--enable-unsafe-swiftshader");
     page = await open({ width: 1100, height: 900 });
   }, 120_000);
   afterAll(async () => {

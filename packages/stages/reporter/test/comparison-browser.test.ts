@@ -1,23 +1,15 @@
-import { existsSync, readFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { readFileSync } from "node:fs";
 import { runStage } from "@eprnet/stage";
-import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { modelOf } from "@eprnet/dynamics/test/models";
 import { comparisonReporter } from "../src/index.ts";
+import { executablePath, launch } from "./chromium.ts";
 import { cellsOf, contest } from "./comparison-cells.ts";
-
-const executablePath = process.env.PATH.split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
-  .find(existsSync);
 
 describe.skipIf(!executablePath)("the comparison in Chromium", { timeout: 120_000 }, () => {
   let browser;
   beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath,
-      args: ["--disable-background-networking", "--disable-gpu"],
-    });
+    browser = await launch("--disable-gpu");
   }, 120_000);
   afterAll(() => browser?.close());
 

@@ -25,7 +25,10 @@ export interface ScanSettings extends Omit<LandscapeSettings, "samples"> {
 const [MANY_VALUES, FEW_VALUES] = [21, 11];
 
 /** A grid solution needs no samples, so these only test it and give the rate and the times. */
-const BESIDE_GRID = { trajectories: 512, snapshots: 16, fresh: 40_000, passageSteps: 1e7 };
+const BESIDE_GRID = { trajectories: 512, snapshots: 16, fresh: 40_000, tolerance: 0.03, passageSteps: 1e7 };
+
+/** No figure of a scan shows this rRMSE, and on a thin ring a finer one takes most of the time. */
+const GRID_TOLERANCE = 0.005;
 
 /** In a file with a matrix, text that starts with $ would read as a reference. */
 const literal = <Value>(value: Value): Value =>
@@ -34,7 +37,7 @@ const literal = <Value>(value: Value): Value =>
   ) as Value;
 
 function lighter(steps: Record<string, Step>, effort: number): Record<string, Step> {
-  const { trajectories, snapshots, fresh, passageSteps } = BESIDE_GRID;
+  const { trajectories, snapshots, fresh, tolerance, passageSteps } = BESIDE_GRID;
   const changed = (name: string, settings: object): Step => ({
     ...steps[name],
     with: { ...steps[name].with, ...settings },
@@ -42,7 +45,8 @@ function lighter(steps: Record<string, Step>, effort: number): Record<string, St
   return {
     ...steps,
     samples: changed("samples", { count: Math.ceil(Math.sqrt(effort) * trajectories), snapshots }),
-    score: changed("score", { count: Math.ceil(effort * fresh) }),
+    potential: changed("potential", { tolerance: GRID_TOLERANCE / effort }),
+    score: changed("score", { count: Math.ceil(effort * fresh), tolerance: tolerance / Math.sqrt(effort) }),
     analysis: changed("analysis", { passageSteps: effort * passageSteps }),
   };
 }

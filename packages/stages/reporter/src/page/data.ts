@@ -76,6 +76,8 @@ export interface SurfaceFigure {
   readonly type: "surface";
   readonly id: string;
   readonly map: string;
+  /** From where it is first seen, in radians from the x axis; across its valley when absent. */
+  readonly azimuth?: number;
 }
 
 /** Signed bars, from the top down. */

@@ -7,8 +7,11 @@ import { appendKey, markKey, markOf } from "./svg.ts";
 /** Curves as one SVG that holds its own key. `report` gets the hover text. */
 export function drawLines(figure: LineFigure, width: number, report?: (text: string) => void): Element {
   const { lines, marks = [] } = figure;
+  const reach = Math.max(...(figure.y.domain ?? [1]).map(Math.abs));
+  const hasLongTicks = !figure.y.exponent && (reach < 1e-2 || reach >= 1e5);
   const svg = plot({
     ...MARGINS,
+    marginLeft: MARGINS.marginLeft + (hasLongTicks ? 16 : 0),
     width,
     height: Math.round(Math.min(360, Math.max(240, 0.58 * width))),
     marginTop: 14,

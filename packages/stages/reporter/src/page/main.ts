@@ -5,10 +5,10 @@ import { createSurface } from "./surface.ts";
 
 /** Returns what draws the surface with its map's layers. Without WebGL, the map stands alone. */
 function mountSurface(
-  { id }: SurfaceFigure,
+  { id, azimuth }: SurfaceFigure,
   map: MapFigure,
 ): ((layers: readonly Layer[]) => void) | undefined {
-  const surface = createSurface(map);
+  const surface = createSurface(map, azimuth);
   if (!surface) {
     document.getElementById(id)!.hidden = true;
     document.getElementById("no-webgl")!.hidden = false;

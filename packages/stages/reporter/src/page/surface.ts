@@ -40,7 +40,7 @@ function broadside({ values, side, colour: { domain } }: MapFigure): number {
 }
 
 /** A surface that turns when dragged or with the arrow keys. Undefined without WebGL. */
-export function createSurface(figure: MapFigure): Surface | undefined {
+export function createSurface(figure: MapFigure, start = broadside(figure)): Surface | undefined {
   const hidden = document.createElement("canvas");
   const context = hidden.getContext("webgl2", { antialias: true, alpha: false });
   if (!context) return undefined;
@@ -49,7 +49,7 @@ export function createSurface(figure: MapFigure): Surface | undefined {
   const { scene, light, dress } = sceneOf(figure);
   const camera = new PerspectiveCamera(20, 1 / ASPECT, 1, 10);
   camera.up.set(0, 0, 1);
-  const view = { azimuth: broadside(figure), elevation: 0.66, width: 0, layers: [] as readonly Layer[] };
+  const view = { azimuth: start, elevation: 0.66, width: 0, layers: [] as readonly Layer[] };
 
   // The scene is copied to a plain canvas, which takes text, and which prints and saves reliably.
   function render(target: HTMLCanvasElement, density: number): HTMLCanvasElement {

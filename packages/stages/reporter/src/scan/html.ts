@@ -35,10 +35,7 @@ function bifurcationTable(summary: ScanSummary): Content {
     bifurcations.some((each) => each.kind === kind),
   );
   return [
-    table(
-      [parameter, "Kind", "Attractors that begin or end", ...shown, ...(hasPeriods ? ["Period"] : [])],
-      rows,
-    ),
+    table([parameter, "Kind", "Begins or ends", ...shown, ...(hasPeriods ? ["Period"] : [])], rows),
     markup`<p class="note">${meanings.map(([, meaning]) => `${meaning} `)}Bifurcations of cycles are not located: a cycle's curve just ends.</p>`,
   ];
 }

@@ -96,6 +96,13 @@ function styleOf(name: string, earlier: readonly string[]): { colour: string; da
   };
 }
 
+const areAlike = (a: ReadonlyArray<Reading | undefined>, b: typeof a): boolean =>
+  a.every((reading, at) =>
+    reading && b[at]
+      ? Math.abs(reading.value! - b[at].value!) <= 0.005 * Math.abs(reading.value!)
+      : reading === b[at],
+  );
+
 function trendPanel(summary: ScanSummary, { id, y, title, caption, claim, read }: Trend): Panel[] {
   const { parameter, values } = summary;
   const placed = (value: number): number => (y.exponent ? Math.log(value) : value);
@@ -103,11 +110,17 @@ function trendPanel(summary: ScanSummary, { id, y, title, caption, claim, read }
   const names = [...new Set(readings.flat().map(({ name }) => name))].sort(byName);
   if (names.length === 0 || (claim === "probabilities" && readings.every(({ length }) => length < 2)))
     return [];
-  const lines = names.map((name, at): LineFigure["lines"][number] => {
-    const own = readings.map((all) => all.find((reading) => reading.name === name));
+  const seriesOf = (name: string): Array<Reading | undefined> =>
+    readings.map((all) => all.find((reading) => reading.name === name));
+  // In a symmetric model one curve would hide its twin.
+  const twinsOf = (name: string): string[] =>
+    names.filter((other) => areAlike(seriesOf(name), seriesOf(other)));
+  const distinct = names.filter((name) => twinsOf(name)[0] === name);
+  const lines = distinct.map((name, at): LineFigure["lines"][number] => {
+    const own = seriesOf(name);
     return {
-      name,
-      ...styleOf(name, names.slice(0, at)),
+      name: twinsOf(name).join(", "),
+      ...styleOf(name, distinct.slice(0, at)),
       points: own.map((reading, row) => [values[row].value, reading ? placed(reading.value!) : null]),
       intervals: own.map((reading) => {
         const ends = reading?.interval?.map(placed);

@@ -11,6 +11,8 @@ import type { ScanSummary } from "./summary.ts";
 /** Where U is unknown beside a value at which it is known, it stands in as this many ceilings. */
 const BEYOND = 1.5;
 
+const ALONG_VALLEYS = -0.35;
+
 const lowered = (heights: Float64Array): Float64Array => {
   const floor = quantile(heights.filter(Number.isFinite), 0);
   return heights.map((height) => height - floor);
@@ -92,7 +94,7 @@ export function waddingtonPanels(
   const id = "waddington";
   return [
     {
-      figure: { type: "surface", id: `${id}-surface`, map: id },
+      figure: { type: "surface", id: `${id}-surface`, map: id, azimuth: ALONG_VALLEYS },
       title: "Waddington's landscape.",
       caption: `Valleys are the likely values of ${name} as ${summary.parameter} changes. On a screen, drag to turn it.`,
     },
