@@ -65,3 +65,18 @@ it("warns when two routes disagree", async () => {
     "analysis-routes-disagree",
   );
 });
+
+it("halves the time of escape from a well that a wall halves", async () => {
+  const drift = { x: "-4*x*(x^2 - 1)" };
+  const [open, walled] = [
+    modelOf(drift, { noise: 0.04 }),
+    modelOf(drift, { noise: 0.04, range: [-1.0001, 2], walls: "lower" }),
+  ];
+  const times = [];
+  for (const model of [open, walled]) {
+    const { attractors, transitions } = await analyse(model, { potential: overX(0.04) });
+    const left = attractors.find(({ position }) => position.x < 0).name;
+    times.push(transitions.find(({ from }) => from === left).passageTime.value);
+  }
+  expect(times[1] / times[0]).toBeCloseTo(0.5, 1);
+});

@@ -7,3 +7,5 @@ export interface Finding extends Check {
 }
 
 export const percent = (share: number): string => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
+
+export const twoDigits = (value: number): number => Number(value.toPrecision(2));

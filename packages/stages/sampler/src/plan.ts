@@ -164,7 +164,9 @@ export function planFor(model: Model, request: Request, random: Random, threads:
       stiffPlan(model, plan, { work, steps: 2 * STEP_LIMIT }, random, threads)
     );
   }
-  const start = validStates(model, count, random);
+  // From elsewhere, trajectories reach a cycle in bunches, which weak noise takes very many turns to spread.
+  const isLoneCycle = search.sets.length === 1 && search.sets[0].kind === "cycle";
+  const start = (isLoneCycle ? onAttractors : validStates)(model, count, random);
   const scheme = chooseMethod(model, start, (RELAXATIONS * slowest) / (2 * STEP_LIMIT));
   const plan = { start, scheme, relaxationTime: slowest, refines: true };
   return withinBudget(model, plan, request, random, threads) ?? plan;

@@ -21,7 +21,7 @@ import { homesIn, planFor, type SamplingPlan } from "./plan.ts";
 export const sampler = defineStage({
   name: "sampler",
   description:
-    "Samples the steady state with trajectories that start uniformly in the ranges, or on the attractors of a stiff model if no time or scheme is set.",
+    "Samples the steady state with trajectories that start uniformly in the ranges, or on a lone cycle or the attractors of a stiff model if no time or scheme is set.",
   parameters: Schema.Struct({
     count: defaulted(Count, 10_000, "The number of trajectories."),
     scheme: optional(

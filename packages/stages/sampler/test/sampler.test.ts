@@ -86,3 +86,24 @@ it("follows a slow variable that the noise of a fast one moves far from the attr
   ).toBeLessThan(0.08);
   expect(warnings).toEqual([]);
 });
+
+it("spreads its samples evenly along a lone cycle, whose phase weak noise would never even out", async () => {
+  const model = modelOf(
+    { x: "x*(1 - r) - y", y: "y*(1 - r) + x" },
+    { definitions: { r: "x^2 + y^2" }, range: [-0.5, 2], noise: 1e-4 },
+  );
+  const { outputs, warnings } = await runStage(sampler, { count: 400 }, { model });
+  expect(Math.hypot(...columnMoments(outputs.samples.points, 2).mean)).toBeLessThan(0.05);
+  expect(warnings).toEqual([]);
+});
+
+it("takes a slow leak from one well to another for a want of mixing, and not for drifting", async () => {
+  const model = modelOf({ x: "x - x^3 + 0.2" }, { noise: 0.03 });
+  const { outputs, warnings } = await runStage(
+    sampler,
+    { count: 8000, scheme: "heun", effort: 0.25 },
+    { model },
+  );
+  expect(outputs.samples.simulation.memory).toBeGreaterThan(0.4);
+  expect(warnings).toEqual([]);
+});

@@ -3,7 +3,7 @@ import type { Field } from "@eprnet/dynamics";
 import type { Random } from "@eprnet/kernels";
 import { SCORED_HEIGHT } from "@eprnet/potentials";
 import { type Cells, cutsBetween, fluxBalance, type SampledPotential } from "@eprnet/wells";
-import type { Finding } from "../finding.ts";
+import { type Finding, twoDigits } from "../finding.ts";
 import { slopeError } from "./slopes.ts";
 
 /** In D. */
@@ -39,6 +39,6 @@ export const depthFinding = (value: number): Finding => ({
   suspicion:
     value === SCORED_HEIGHT
       ? "No sample reaches the pass between some wells, so their relative depths are not determined."
-      : `The wells' relative depths are known only to about ${value.toPrecision(2)} D.`,
+      : `The wells' relative depths are known only to about ${twoDigits(value)} D.`,
   fix: "Raise the trainer's iterations, or give the enhancer a higher `factor` so that more points reach the passes.",
 });

@@ -2,7 +2,7 @@ import { pathError, type ResidualFunction, SampleEvidence } from "@eprnet/accura
 import type { SampleSet } from "@eprnet/dynamics";
 import { columnMoments, range, takeRows } from "@eprnet/kernels";
 import type { PotentialFunction } from "@eprnet/potentials";
-import type { Finding } from "../finding.ts";
+import { type Finding, twoDigits } from "../finding.ts";
 import type { Trial } from "../trial.ts";
 
 /** In D. Probabilities are then wrong by about a fifth. */
@@ -19,7 +19,7 @@ export const errorFinding = (value: number, fix: string): Finding => ({
   label: "Measured error of U/D, root mean square over the steady state",
   value,
   limit: TOLERATED,
-  suspicion: `The landscape is off by about ${value.toPrecision(2)} D${value >= FIRST_ORDER ? " or more" : ""} where the system spends its time, so a state may be ${Math.exp(Math.min(value, 20)).toPrecision(2)} times more or less likely than shown.`,
+  suspicion: `The landscape is off by about ${twoDigits(value)} D${value >= FIRST_ORDER ? " or more" : ""} where the system spends its time, so a state may be ${value > Math.log(1000) ? "over 1000" : twoDigits(Math.exp(value))} times more or less likely than shown.`,
   fix,
 });
 
