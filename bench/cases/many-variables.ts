@@ -105,11 +105,11 @@ function stemCell(): void {
   cost(run, 600);
 }
 
-function linear(size: number): void {
+function linear(size: number, seed = 0): void {
   const system = linearSystem(size);
   const file = join(scratchFolder(), "linear.yaml");
   writeFileSync(file, system.text);
-  const run = measure(["landscape", file, "--vars", "x1,x2"]);
+  const run = measure(["landscape", file, "--vars", "x1,x2", "--seed", String(seed)]);
   figure("full rRMSE", run.summary.error.rRMSE, "", { atMost: 0.02 });
   figure(
     "reduced rRMSE up to 10 D",
@@ -194,7 +194,7 @@ const parts: Readonly<Record<string, () => void>> = {
   lorenz: () => cycle("lorenz", "reducedScore", 120),
   "ferrell-cycle": () => cycle("ferrell-cycle", "score", 120),
   "linear-10": () => linear(10),
-  "linear-50": () => linear(50),
+  "linear-50": () => seeds.slice(0, 3).forEach((seed) => linear(50, seed)),
   "exact-marginal": exactMarginal,
 };
 

@@ -39,6 +39,14 @@ const EASY = ["switches-2-deep", "switches-3", "cycle-3"];
 
 const PUBLISHED = { brusselator: "sbml/brusselator-model.xml", tyson: "sbml/BIOMD0000000006.xml" };
 
+const MAIER_STEIN = {
+  variables: {
+    x: { range: [-1.8, 1.8], drift: "x - x^3 - 3*x*y^2" },
+    y: { range: [-1.3, 1.3], drift: "-(1 + x^2)*y" },
+  },
+  noise: 0.0125,
+};
+
 /** The steps of `landscape` that lead to the full potential and its score. */
 function workflowFor(
   model: string,
@@ -130,15 +138,18 @@ export default {
         (done) => gapFrom(done, points, exact),
       );
     }
-    for (const [name, path] of Object.entries(PUBLISHED).filter(
-      ([each]) => option("inputs") && wanted(each),
-    )) {
-      const file = resolve(option("inputs")!, path);
+    const maierStein = join(scratchFolder(), "maier-stein.yaml");
+    writeFileSync(maierStein, stringify(MAIER_STEIN));
+    const published = Object.entries(option("inputs") ? PUBLISHED : {}).map(([name, path]) => [
+      name,
+      resolve(option("inputs")!, path),
+    ]);
+    for (const [name, file] of [["maier-stein", maierStein], ...published].filter(([each]) => wanted(each))) {
       const grid = run("landscape", file, "--method", "grid");
       judge(
         name,
-        0.15,
-        (seed, iterations) => run("run", workflowFor(file, seed, false, 2, iterations)),
+        file === maierStein ? 0.1 : 0.15,
+        (seed, iterations) => run("run", workflowFor(file, seed, file === maierStein, 2, iterations)),
         (done) => {
           const points = readPointFile(readFileSync(join(done.out, "potential/samples.parquet"))).points(
             done.summary.variables,
