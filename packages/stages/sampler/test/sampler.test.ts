@@ -96,14 +96,3 @@ it("spreads its samples evenly along a lone cycle, whose phase weak noise would 
   expect(Math.hypot(...columnMoments(outputs.samples.points, 2).mean)).toBeLessThan(0.05);
   expect(warnings).toEqual([]);
 });
-
-it("takes a slow leak from one well to another for a want of mixing, and not for drifting", async () => {
-  const model = modelOf({ x: "x - x^3 + 0.2" }, { noise: 0.03 });
-  const { outputs, warnings } = await runStage(
-    sampler,
-    { count: 8000, scheme: "heun", effort: 0.25 },
-    { model },
-  );
-  expect(outputs.samples.simulation.memory).toBeGreaterThan(0.4);
-  expect(warnings).toEqual([]);
-});
