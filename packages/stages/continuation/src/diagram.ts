@@ -76,7 +76,11 @@ function warnOfGaps(
       const arc = curves.arcs[row];
       const isAtEnd =
         point && curves.bifurcations.some((change) => Math.abs(shareOf(change.point) - share) < SAME);
-      return point && !isAtEnd && arc.index === 0 && !identities[at].includes(arc)
+      return point &&
+        !isAtEnd &&
+        arc.index === 0 &&
+        identities[at].length > 0 &&
+        !identities[at].includes(arc)
         ? `${names.get(arc)} at ${parameter} = ${family.values[at]}`
         : [];
     }),
@@ -88,17 +92,20 @@ function warnOfGaps(
     });
 }
 
-/** `models` differ in the parameter, which rises. */
+/** `models` differ in the parameter, which rises. Those that `failed` are not searched. */
 export function diagramOf(
   models: readonly Model[],
   { parameter, effort }: { readonly parameter: string; readonly effort: number },
   tools: Tools,
+  failed: ReadonlySet<Model> = new Set(),
 ): Diagram {
   const family = new Family(models, parameter);
   const { space, shares, turns } = family;
-  const stations = models.map((model, at) => {
+  const stations = models.map((model, at): Station => {
     tools.progress(0.3 * shares[at], "starts");
-    return stationOf(family, model, shares[at]);
+    return failed.has(model)
+      ? { share: shares[at], attractors: [], unstable: [] }
+      : stationOf(family, model, shares[at]);
   });
   const { curves, cycles } = follow(family, stations, effort, tools);
   const identities = identitiesAt(family, stations, curves, cycles);

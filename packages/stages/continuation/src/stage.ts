@@ -1,4 +1,4 @@
-import { variableNames } from "@eprnet/dynamics";
+import { variableNames, withParameter } from "@eprnet/dynamics";
 import {
   badInput,
   compute,
@@ -13,6 +13,8 @@ import {
 } from "@eprnet/stage";
 import { diagramKind } from "@eprnet/stage/kinds/diagram";
 import * as Schema from "effect/Schema";
+
+const isSetting = Schema.is(Schema.Struct({ value: Schema.Finite }));
 
 export const continuation = defineStage({
   name: "continuation",
@@ -35,12 +37,16 @@ export const continuation = defineStage({
       const models = inputs.models.flatMap(({ value }) => value ?? []);
       for (const model of models) requireSameSystem(models[0], "models", { variables: variableNames(model) });
       if (models.length > 0) requireParameter(models[0], parameter);
-      const byValue = new Map(models.map((model) => [model.parameters[parameter], model]));
+      // The curves are followed through a value that failed too, such as one with no steady state.
+      const failed = inputs.models.flatMap(({ value, parameters: own }) =>
+        !value && models.length > 0 && isSetting(own) ? withParameter(models[0], parameter, own.value) : [],
+      );
+      const byValue = new Map([...failed, ...models].map((model) => [model.parameters[parameter], model]));
       if (byValue.size < 2)
         throw badInput(`"models" must hold the model at two or more values of "${parameter}".`);
       // Loaded late, so that other commands do not pay for the linear algebra library.
       const { diagramOf } = await import("./diagram.ts");
       const rising = [...byValue].sort(([a], [b]) => a - b).map(([, model]) => model);
-      return { diagram: diagramOf(rising, parameters, tools) };
+      return { diagram: diagramOf(rising, parameters, tools, new Set(failed)) };
     }),
 });

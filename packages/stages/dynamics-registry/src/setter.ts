@@ -76,6 +76,11 @@ function modelAt(given: Model, parameter: string, value: number): Model {
     variables: given.variables.map((variable, axis) => underCeiling(variable, before[axis], after[axis])),
   };
   const search = searchFrom(model, searchOf(inLogarithms(given)));
+  const { planned, escaped } = search.tally;
+  if (search.sets.length === 0 && escaped >= planned)
+    throw new StepFailed({
+      message: `At ${parameter} = ${value} the model has no steady state: every trajectory runs away, or leaves the domain of its formulas. Leave that value out, or add walls.`,
+    });
   const variables = holding(model, search);
   if (variables.every((variable, axis) => variable === model.variables[axis])) return searched(model, search);
   const wider = { ...model, variables };

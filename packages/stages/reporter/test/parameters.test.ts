@@ -71,6 +71,19 @@ describe("the summary of a scan", () => {
     expect(warnings).toEqual([{ code: "analysis-failed", message: `At ${HOSTILE} = 0.1: About A2.` }]);
   });
 
+  it("has a valley that follows its attractor between the scanned values", () => {
+    const figures = JSON.parse(
+      /<script id="data"[^>]*>(.*?)<\/script>/s.exec(textOf(scan, "report.html"))[1],
+    );
+    const { values, side, y } = figures.find(({ id }) => id === "waddington");
+    // A fifth of the way across, the tilt is −0.3 and the well is at −1.125.
+    const column = values.filter((_, node) => node % side === (side - 1) / 5);
+    expect(y.domain[0] + ((y.domain[1] - y.domain[0]) * column.indexOf(0)) / (side - 1)).toBeCloseTo(
+      -1.125,
+      1,
+    );
+  });
+
   it("keeps the attractors of a value that failed, and saves the others' landscapes", () => {
     const { values } = JSON.parse(textOf(scan, "summary.json"));
     expect(values[3]).toMatchObject({ failure: "It blew up.", attractors: [{ name: "A1" }, { name: "A2" }] });

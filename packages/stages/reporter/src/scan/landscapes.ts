@@ -11,7 +11,7 @@ import { type Plane, planeOf, potentialMap, surveyPlane } from "../figures/plane
 import { workingSubject } from "../figures/working-subject.ts";
 import type { FlatFigure } from "../page/data.ts";
 import { readable } from "../page/format.ts";
-import { sameNames, type Subject } from "../subject.ts";
+import { sameNames, type Subject, topographyOf } from "../subject.ts";
 import type { ScanSummary, ValueSummary } from "./summary.ts";
 import type { ScannedValue } from "./values.ts";
 
@@ -46,18 +46,13 @@ export function framesOf(scanned: readonly ScannedValue[], { view }: ScanSummary
     Math.min(...planes.map((plane) => plane.box[axis][0])),
     Math.max(...planes.map((plane) => plane.box[axis][1])),
   ]);
-  // The highest ceiling would flatten every other landscape.
+  // The landscapes with passes set the scale. The highest of them would flatten every other.
   const { noise } = planes[0];
-  const ceiling =
-    noise *
-    Math.ceil(
-      quantile(
-        planes.map((plane) => plane.ceiling),
-        0.5,
-      ) /
-        noise -
-        1e-9,
-    );
+  const withPasses = alone.flatMap((frame) =>
+    frame && topographyOf(frame.subject.analysis, frame.shown.variables)?.passes.length ? frame.plane : [],
+  );
+  const ceilings = (withPasses.length > 0 ? withPasses : planes).map((plane) => plane.ceiling);
+  const ceiling = noise * Math.ceil(quantile(ceilings, 0.5) / noise - 1e-9);
   return alone.map((frame) => {
     if (!frame) return undefined;
     const { subject, shown } = frame;

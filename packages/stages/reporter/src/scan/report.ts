@@ -17,9 +17,10 @@ export function reportOnScan(
   effort: number | undefined,
 ): Report {
   const { diagram } = inputs;
-  const model = inputs.models
-    .flatMap(({ value }) => value ?? [])
-    .find(({ parameters }) => parameters[diagram.parameter] === diagram.values[0]);
+  const models = inputs.models.flatMap(({ value }) => value ?? []);
+  const [model] = diagram.values.flatMap((value) =>
+    models.filter(({ parameters }) => parameters[diagram.parameter] === value),
+  );
   if (!model)
     throw badInput(`"models" are not those from which the diagram of "${diagram.parameter}" was made.`);
   const scanned = scannedValues(inputs);

@@ -6,6 +6,7 @@ import { type Plane, potentialMap } from "../figures/plane.ts";
 import type { Layer } from "../page/data.ts";
 import { bifurcationMarks, branchPoints, type Coordinate, envelopesOf, parameterAxis } from "./diagram.ts";
 import type { Frame } from "./landscapes.ts";
+import { anchorsAt, heightAt, moveAt, movesBetween } from "./valleys.ts";
 import type { ScanSummary } from "./summary.ts";
 
 /** Where U is unknown beside a value at which it is known, it stands in as this many ceilings. */
@@ -44,6 +45,7 @@ export function waddingtonPanels(
   const values = summary.values.map(({ value }) => value);
   const box = [parameterAxis(summary).domain, first.box[axis]];
   const points = gridPoints(box, side);
+  const anchors = values.map((value) => anchorsAt(diagram, value, coordinate, box[1], side));
   const heights = new Float64Array(side * side).fill(NaN);
   for (let column = 0; column < side; column++) {
     const value = points[2 * column];
@@ -52,14 +54,21 @@ export function waddingtonPanels(
       values.findIndex((other, at) => other >= value || at === values.length - 1),
     );
     const share = (value - values[next - 1]) / (values[next] - values[next - 1]);
-    const nearest = marginals[share < 0.5 ? next - 1 : next];
-    if (!nearest) continue;
-    const [before, after] = [marginals[next - 1] ?? nearest, marginals[next] ?? nearest];
-    const known = (height: number): number => (Number.isNaN(height) ? BEYOND * ceiling : height);
-    // A mixture of two wells is a well between them, whose floor has risen.
-    const mixed = nearest.map((own, row) =>
-      Number.isNaN(own) ? NaN : (1 - share) * known(before[row]) + share * known(after[row]),
-    );
+    const sides = [next - 1, next].filter((at) => marginals[at]);
+    const nearest = share < 0.5 ? next - 1 : next;
+    // Nothing is known on the way to a value that failed.
+    const isBeside = Math.abs(value - values[nearest]) <= points[2] - points[0];
+    if (!sides.includes(nearest) || (sides.length < 2 && !isBeside)) continue;
+    const moves = sides.length > 1 ? movesBetween(anchors[next - 1], anchors[next]) : [];
+    // Each valley is carried along with its attractor. Mixed in place, a narrow one would fade out and in.
+    const mixed = new Float64Array(side).map((_, row) => {
+      const move = moveAt(moves, share, row);
+      const heightOn = (at: number): number =>
+        heightAt(marginals[at]!, row + (Number(at === next) - share) * move);
+      const known = (at: number): number => (Number.isNaN(heightOn(at)) ? BEYOND * ceiling : heightOn(at));
+      if (sides.length < 2 || Number.isNaN(heightOn(nearest))) return heightOn(nearest);
+      return (1 - share) * known(next - 1) + share * known(next);
+    });
     lowered(mixed).forEach((height, row) => (heights[row * side + column] = height));
   }
   const curves = [
