@@ -44,10 +44,13 @@ export class Planner {
     if (this.out !== undefined) checkOutputFolder(this.out);
     this.file = join(this.out ?? ".", "workflow.yaml");
     const isBuiltIn = builtInNames().includes(source);
-    // Each of these may name a species that dies out, or gives it noise. In a scan it may come to life.
-    const { vars, samples, noise, volume, log } = options;
+    // Each of these may count on a species that dies out, or gives it noise. In a scan it may come to life.
+    const { vars, samples, noise, volume, log, reducedOnly } = options;
     const holds =
-      command !== "scan" && !isBuiltIn && (vars ?? samples ?? noise ?? volume ?? log) === undefined;
+      command !== "scan" &&
+      !isBuiltIn &&
+      !reducedOnly &&
+      (vars ?? samples ?? noise ?? volume ?? log) === undefined;
     this.choice = {
       ...modelChoice(isBuiltIn ? source : this.spelt(source)!, {
         ...options,
