@@ -15,7 +15,7 @@ import {
   concatenate,
   distance,
   leastBy,
-  type Random,
+  Random,
   range,
   repeatedTo,
   rowOf,
@@ -167,7 +167,12 @@ export function planFor(model: Model, request: Request, random: Random, threads:
   // From elsewhere, trajectories reach a cycle in bunches, which weak noise takes very many turns to spread.
   const isLoneCycle = search.sets.length === 1 && search.sets[0].kind === "cycle";
   const start = (isLoneCycle ? onAttractors : validStates)(model, count, random);
-  const scheme = chooseMethod(model, start, (RELAXATIONS * slowest) / (2 * STEP_LIMIT));
+  // A pilot that starts on a cycle may never meet the stiff places beside it.
+  const pilots = isLoneCycle ? [start, validStates(model, count, new Random("method"))] : [start];
+  const shortestStep = (RELAXATIONS * slowest) / (2 * STEP_LIMIT);
+  const scheme: Method = pilots.every((from) => chooseMethod(model, from, shortestStep) === "heun")
+    ? "heun"
+    : "controlled";
   const plan = { start, scheme, relaxationTime: slowest, refines: true };
   return withinBudget(model, plan, request, random, threads) ?? plan;
 }
