@@ -25,10 +25,12 @@ describe("a varied parameter", () => {
 
   it("moves the wall at which a conserved total is used up", async () => {
     const model = loadModel({ model: example("enzyme-switch.xml") });
-    for (const total of [1, 3]) {
+    for (const total of [1.5, 3]) {
       const { variables } = await setTo(model, "total_ES", total);
       expect(variables[1]).toMatchObject({ range: [0, total], walls: "both" });
     }
+    // Too little enzyme cannot keep up with the synthesis.
+    await expect(setTo(model, "total_ES", 1)).rejects.toThrow("no steady state");
     await expect(setTo(model, "total_ES", 0)).rejects.toThrow('leave "E" no room');
   });
 
