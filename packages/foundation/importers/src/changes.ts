@@ -17,7 +17,7 @@ import {
 } from "./draft.ts";
 import { withOwnRates } from "./network/rates.ts";
 import { settleObstacles } from "./obstacles.ts";
-import { assigningOnly } from "./protocol.ts";
+import { assignedBy, assigningOnly } from "./protocol.ts";
 import type { Source } from "./source.ts";
 import { startingFormula, startingValues } from "./starting-values.ts";
 
@@ -80,9 +80,7 @@ function withStartingValues(draft: Draft, source: Source, given: ReadonlyMap<str
   const unusual = constants.filter(([, value]) => !Number.isFinite(value));
   const parameters = { ...draft.parameters, ...without(Object.fromEntries(constants), new Map(unusual)) };
   const names = new Set(Object.keys(parameters));
-  const switched = new Set(
-    draft.protocol?.events.flatMap(({ assignments }) => assignments.map(([to]) => to)),
-  );
+  const switched = assignedBy(draft.protocol);
   const computed = constants
     .filter(([name]) => names.has(name) && !switched.has(name))
     .map(([name]) => [name, startingFormula(source, name, given, valueOf, names)] as const);

@@ -36,3 +36,7 @@ export const assigningOnly = (
   events
     .map((event) => ({ ...event, assignments: event.assignments.filter(([name]) => kept(name)) }))
     .filter(({ assignments }) => assignments.length > 0);
+
+/** The names that a protocol's events assign to. */
+export const assignedBy = (protocol: Protocol | undefined): Set<string> =>
+  new Set(protocol?.events.flatMap(({ assignments }) => assignments.map(([target]) => target)));

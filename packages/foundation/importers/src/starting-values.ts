@@ -9,6 +9,7 @@ import {
   symbolsOf,
 } from "@eprnet/expressions";
 import { UnreadableFile } from "@eprnet/tables";
+import { assignedBy } from "./protocol.ts";
 import type { Source } from "./source.ts";
 
 /** Past this many names written out, a starting formula takes the rest at their values. */
@@ -25,11 +26,7 @@ export function startingFormula(
   valueOf: (name: string) => number,
   kept: ReadonlySet<string>,
 ): string | undefined {
-  const events = draft.protocol?.events ?? [];
-  const changing = new Set([
-    draft.protocol?.time?.name,
-    ...events.flatMap(({ assignments }) => assignments.map(([target]) => target)),
-  ]);
+  const changing = new Set([draft.protocol?.time?.name, ...assignedBy(draft.protocol)]);
   let budget = MOST_EXPANDED;
   function formulaOf(used: string): Expression {
     const isParameter = Object.hasOwn(draft.parameters, used) || (kept.has(used) && used !== name);

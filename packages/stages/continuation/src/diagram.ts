@@ -71,20 +71,15 @@ function warnOfGaps(
       code: "branch-lost",
       message: `A curve of fixed points could not be followed past ${parameter} = ${[...stalls].slice(0, 5).join(", ")}, as happens where a formula has a corner or a jump. A bifurcation there is not listed. Smooth the formula to locate it.`,
     });
-  const missed = family.shares.flatMap((share, at) =>
-    curves.crossingsAt(share).flatMap((point, row) => {
-      const arc = curves.arcs[row];
-      const isAtEnd =
-        point && curves.bifurcations.some((change) => Math.abs(shareOf(change.point) - share) < SAME);
-      return point &&
-        !isAtEnd &&
-        arc.index === 0 &&
-        identities[at].length > 0 &&
-        !identities[at].includes(arc)
-        ? `${names.get(arc)} at ${parameter} = ${family.values[at]}`
-        : [];
-    }),
-  );
+  const { bifurcations } = curves;
+  const missed = family.shares.flatMap((share, at) => {
+    const isBifurcation = bifurcations.some(({ point }) => Math.abs(shareOf(point) - share) < SAME);
+    if (isBifurcation || identities[at].length === 0) return [];
+    const crossings = curves.crossingsAt(share);
+    return curves.arcs
+      .filter((arc, row) => crossings[row] && arc.index === 0 && !identities[at].includes(arc))
+      .map((arc) => `${names.get(arc)} at ${parameter} = ${family.values[at]}`);
+  });
   if (missed.length > 0)
     warn({
       code: "attractor-missed",

@@ -1,5 +1,5 @@
 import { symbolsOf } from "@eprnet/expressions";
-import { dependents, type Draft, listed, noted, warned } from "@eprnet/importers";
+import { assignedBy, dependents, type Draft, listed, noted, warned } from "@eprnet/importers";
 import { type BadInput, badInput } from "@eprnet/stage";
 import { withoutSinks } from "../complete/sinks.ts";
 import { Course } from "./course.ts";
@@ -31,9 +31,7 @@ function frozen(draft: Draft, system: TimedSystem, { state, peaks }: Course, tim
   const { length } = draft.variables;
   const switched = system.equations.variables.slice(length, -1).map((name, at) => [name, state[length + at]]);
   const clock = draft.protocol?.time?.name;
-  const assigned = new Set(
-    draft.protocol?.events.flatMap(({ assignments }) => assignments.map(([to]) => to)),
-  );
+  const assigned = assignedBy(draft.protocol);
   const held: Draft = {
     ...draft,
     protocol: undefined,

@@ -1,5 +1,5 @@
 import type { Interval } from "@eprnet/dynamics";
-import { quantile, range } from "@eprnet/kernels";
+import { concatenate, quantile, range } from "@eprnet/kernels";
 import { compilePotential, type Potential } from "@eprnet/potentials";
 import { pointColumns } from "@eprnet/tables";
 import { heightsOf } from "@eprnet/wells";
@@ -107,7 +107,7 @@ export function sliderPanel(
   const drawn = frames.flatMap((frame, at) => (frame ? { ...frame.plane, value: values[at].value } : []));
   const { variables } = drawn[0];
   const joined = (part: (plane: (typeof drawn)[number]) => Float64Array): Float64Array =>
-    Float64Array.from(drawn.flatMap((plane) => [...part(plane)]));
+    concatenate(drawn.map(part));
   return {
     figure: {
       type: "slider",

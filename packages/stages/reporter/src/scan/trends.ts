@@ -1,6 +1,7 @@
 import type { Diagram } from "@eprnet/stage/kinds/diagram";
 import { ON_WHITE, type Panel } from "../figures/panel.ts";
 import type { Axis, LineFigure, Point } from "../page/data.ts";
+import { arrow } from "../page/format.ts";
 import type { Claim } from "../trust.ts";
 import { colourOf, parameterAxis } from "./diagram.ts";
 import { byName, type ScanSummary, type ValueSummary, valuesText } from "./summary.ts";
@@ -24,7 +25,6 @@ interface Trend {
   readonly read: (at: ValueSummary) => readonly Reading[];
 }
 
-const arrow = ({ from, to }: { readonly from: string; readonly to: string }): string => `${from} → ${to}`;
 const around = (value: number, error: number): Point => [Math.max(0, value - error), value + error];
 
 const TRENDS: readonly Trend[] = [

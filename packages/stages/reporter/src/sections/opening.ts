@@ -20,7 +20,7 @@ export const figureGrid = (panels: readonly Panel[], narrow = false): Content =>
   markup`<div class="figures${narrow && " three"}">${panels.map(({ figure, title, caption }) => figureSlot(figure.id, title, caption))}</div>`;
 
 /** Large numbers, each with a name above and a remark below. */
-export function numberList(rows: ReadonlyArray<readonly [string, string, string] | undefined>): Content {
+function numberList(rows: ReadonlyArray<readonly [string, string, string] | undefined>): Content {
   const items = rows.map(
     (row) => row && markup`<div><dt>${row[0]}</dt><dd>${row[1]}<small>${row[2]}</small></dd></div>`,
   );

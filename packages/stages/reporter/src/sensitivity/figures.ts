@@ -8,10 +8,9 @@ import type { Panel } from "../figures/panel.ts";
 import { planeOf, potentialMap } from "../figures/plane.ts";
 import { workingSubject } from "../figures/working-subject.ts";
 import type { BarFigure } from "../page/data.ts";
-import { readable } from "../page/format.ts";
+import { arrow, readable } from "../page/format.ts";
 import type { Subject } from "../subject.ts";
 import type { SensitivitySummary } from "./summary.ts";
-import { arrow } from "./words.ts";
 
 const MOST_BARS = 15;
 

@@ -5,7 +5,7 @@ import type { Analysis } from "@eprnet/stage/kinds/analysis";
 import type { Sensitivity } from "@eprnet/stage/kinds/sensitivity";
 import { filesOf } from "../files.ts";
 import { type Content, markup, section, table } from "../html.ts";
-import { counted, readable } from "../page/format.ts";
+import { arrow, counted, readable } from "../page/format.ts";
 import { statesPart } from "../sections/findings.ts";
 import { REFERENCES, settingsPart } from "../sections/methods.ts";
 import { modelPart } from "../sections/model.ts";
@@ -13,7 +13,7 @@ import { componentNotes, figureGrid, warningList } from "../sections/opening.ts"
 import { columnsOf, type Tables, withRows } from "../tables.ts";
 import { keyPanel, probabilityPanels, transitionPanels } from "./figures.ts";
 import { type SensitivitySummary, summariseSensitivity } from "./summary.ts";
-import { arrow, sensitivityHeadlines, sentencesOf } from "./words.ts";
+import { sensitivityHeadlines, sentencesOf } from "./words.ts";
 
 interface Inputs {
   readonly model: Model;

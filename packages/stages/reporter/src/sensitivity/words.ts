@@ -1,11 +1,8 @@
 import type { SensitivityCheck } from "@eprnet/stage/kinds/sensitivity";
-import { counted, readable, readablePower } from "../page/format.ts";
+import { arrow, counted, readable, readablePower } from "../page/format.ts";
 import type { SensitivitySummary } from "./summary.ts";
 
 const LISTED = 5;
-
-export const arrow = ({ from, to }: { readonly from: string; readonly to: string }): string =>
-  `${from} → ${to}`;
 
 /** What a change of the action does to a transition's rate e^(−S/D). */
 export function frequencyText(actionChange: number, noise: number): string {
