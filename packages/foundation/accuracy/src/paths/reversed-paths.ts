@@ -1,12 +1,10 @@
-import { lengthsOf, noiseKicks, reflectInside, type Variable, wallsOf } from "@eprnet/dynamics";
+import { lengthsOf, noiseKicks, reflectInside, type Variable } from "@eprnet/dynamics";
 import { type Random, range, takeRows } from "@eprnet/kernels";
 import { type ResidualFunction, type Residuals, reversedDrift } from "../residual.ts";
+import { wallErrors } from "./wall-errors.ts";
 
 /** A step lasts this share of the local time scale of the drift, and moves by at most this share of a spread. */
 const STRIDE = 0.2;
-
-/** Noise may vanish on a wall, so its condition is tested this share of a step inside. */
-const INSET = 1e-3;
 
 /** A potential whose error is to be measured, with its dynamics. */
 export interface Subject {
@@ -101,42 +99,14 @@ export class ReversedPaths {
     return { ends, times };
   }
 
-  /** On a wall the true flux is 0, so e has the slope w·n / (D n·an) there, and mirroring a path changes it. */
-  private gatherAtWalls(ends: Float64Array, mirrored: Float64Array): void {
-    const { variables, noise, residuals } = this.subject;
-    const size = variables.length;
-    const crossed = (at: number): boolean => ends[at] !== mirrored[at];
-    const rows = range(this.gathered.length).filter((row) =>
-      variables.some((_, axis) => crossed(row * size + axis)),
-    );
-    if (rows.length === 0) return;
-    const onWalls = takeRows(
-      ends.map((x, at) => {
-        const [low, high] = wallsOf(variables[at % size]);
-        const nearest = Math.min(high, Math.max(low, x));
-        return nearest + INSET * (mirrored[at] - nearest);
-      }),
-      size,
-      rows,
-    );
-    const { force, pull, metric } = residuals(onWalls);
-    rows.forEach((row, place) => {
-      for (let axis = 0, at = place * size; axis < size; axis++, at++) {
-        if (!crossed(row * size + axis)) continue;
-        const across =
-          metric?.factor.subarray(at * size, (at + 1) * size).reduce((sum, entry) => sum + entry ** 2, 0) ??
-          1;
-        const jump = ends[row * size + axis] - mirrored[row * size + axis];
-        this.gathered[row] += (jump * (force[at] + pull[at])) / (noise * across) || 0;
-      }
-    });
-  }
-
   advance(): void {
     const { variables, noise, residuals } = this.subject;
     const { ends, times } = this.propose(1);
     const mirrored = reflectInside(variables, ends.slice());
-    if (variables.some(({ walls }) => walls !== "none")) this.gatherAtWalls(ends, mirrored);
+    if (variables.some(({ walls }) => walls !== "none"))
+      wallErrors(this.subject, residuals, ends, mirrored).forEach(
+        (error, row) => (this.gathered[row] += error),
+      );
     const before = this.here.residual;
     this.here = residuals(mirrored);
     const lost = range(times.length).filter(

@@ -7,6 +7,7 @@ import { Loss, type Terms as NamedTerms } from "../../terms.ts";
 import { slopeShape, valueShape, wallRows, weightedHjb } from "../../weighted-rows.ts";
 import { CUT_POINTS, type MovingPoints, WALKERS } from "../points/collocation.ts";
 import { suspectsNear } from "../points/suspects.ts";
+import { RISE } from "../points/tracers.ts";
 import type { Strategy } from "../strategies.ts";
 import type { Iteration } from "../study.ts";
 import { deflate } from "./deflation.ts";
@@ -17,6 +18,9 @@ export type TermName = "HJB" | "density" | "walls" | "escapes" | "flux";
 export type Terms = NamedTerms<TermName>;
 
 const [MIXTURE_ROWS, DENSITY_ROWS, WALL_ROWS] = [3000, 500, 128];
+
+/** A slope that is wrong on a wall spoils only a thin layer. Stronger rows spend the network on that, and not on the bulk. */
+const WALL_SAY = 0.03;
 
 /** Walls matter up to this many D above the bulk. */
 const HIGHEST_WALL = 30;
@@ -29,9 +33,6 @@ const DENSITY_SAY = 20;
 
 /** Its most where the wells' depths are unknown. The rows hold those where they are, against the equations. */
 const UNWEIGHED_SAY = 0.01;
-
-/** Each escape asks for V to be this many D higher there. */
-const RISE = 2;
 
 export const lossFor = (field: Field, hjbRows: number): Loss<TermName> =>
   new Loss({
@@ -74,7 +75,7 @@ export function equationTerms(
   const wanted = (onWalls: Float64Array): Float64Array =>
     heights(onWalls).map((height) => Number(height < HIGHEST_WALL + variables.length));
   const walls = wallRows(problem, domain, { near: points, limit: WALL_ROWS, random, wanted });
-  const equations = { HJB: { rows: hjb, strength: 1 }, walls: { rows: walls, strength: 0.5 } };
+  const equations = { HJB: { rows: hjb, strength: 1 }, walls: { rows: walls, strength: WALL_SAY } };
 
   const residuals = residualsOf(equations);
   const [inside, onWalls] = [residuals("HJB"), residuals("walls")];
