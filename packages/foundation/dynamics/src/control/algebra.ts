@@ -23,3 +23,5 @@ export const choose = (condition: Expression, yes: Term, no: Term): Expression =
   apply("if", condition, formula(yes), formula(no));
 /** The first where the second is NaN. */
 export const lesser = (a: Expression, b: Expression): Expression => choose(below(b, a), b, a);
+/** NaN stays NaN. */
+export const positivePart = (value: Expression): Expression => choose(below(value, 0), 0, value);

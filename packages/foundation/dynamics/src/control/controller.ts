@@ -12,6 +12,13 @@ const [SHORT, SHORTEST] = [1 / 256, 1e-14];
 /** A trajectory is lost once it is this many sub-steps behind a pace of SLOWEST_PACE for each time step. */
 const [PATIENCE, SLOWEST_PACE] = [20_000, 2000];
 
+/**
+ * A step h damps a mode of rate λ by only 4/(hλ), so under long steps a fast mode keeps whatever spread it has been
+ * given. Each stretch therefore ends in steps that take this share of the time left, down to the fastest time scale.
+ * Every mode meets one near 2/λ, which draws it afresh.
+ */
+const CLOSING_SHARE = 0.75;
+
 /** What a trajectory carries besides its state. No variable's name has a space, so none can clash. */
 export const CARRIED = ["time left", "proposed step", "time owed", "steps behind", "steps taken"] as const;
 export const SETTINGS = ["time step", "noise intensity"] as const;
@@ -45,7 +52,8 @@ export function subStep(model: Model): SubStep {
   const short = scaled(SHORT, timeStep);
   const allowed = lesser(wish, inverse(lesser(inverse(short), urgency)));
   const owing = below(0, owed);
-  const step = lesser(lesser(allowed, left), choose(owing, owed, Infinity));
+  const closing = choose(below(1, mul(left, stiffness)), scaled(CLOSING_SHARE, left), left);
+  const step = lesser(lesser(allowed, closing), choose(owing, owed, Infinity));
   const share = choose(owing, div(step, owed), 0);
   const spread = root(sub(step, mul(step, share)));
   const increments = debts.map((debt, source) =>
@@ -59,9 +67,11 @@ export function subStep(model: Model): SubStep {
   const passed = add(accepted, waits);
   const afterDebt = (debt: Expression, part: Expression): Expression =>
     choose(owing, sub(debt, mul(passed, part)), choose(passed, 0, part));
+  const adapted = div(allowed, total(1 - RESPONSE, scaled(RESPONSE / AIMED_ERROR, error)));
   const next = choose(
     accepted,
-    div(allowed, total(1 - RESPONSE, scaled(RESPONSE / AIMED_ERROR, error))),
+    // The small error of a step that was cut short is no reason for a longer one.
+    choose(below(closing, allowed), lesser(allowed, adapted), adapted),
     choose(waits, allowed, scaled(0.25, step)),
   );
   const active = below(0, left);
@@ -73,7 +83,7 @@ export function subStep(model: Model): SubStep {
   );
   const rest = sub(left, mul(passed, step));
   // Rounding must not leave a sliver of time for a step of its own.
-  const unfinished = all(alive, below(scaled(1e-7, timeStep), rest));
+  const unfinished = all(alive, below(scaled(1e-10, timeStep), rest));
   const stillOwed = afterDebt(owed, step);
   return {
     memory: [...variableNames(model), ...CARRIED, ...debts],

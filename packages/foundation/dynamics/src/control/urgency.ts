@@ -1,5 +1,4 @@
 import {
-  add,
   constant,
   differentiate,
   div,
@@ -12,12 +11,10 @@ import {
   symbol,
 } from "@eprnet/expressions";
 import { type Model, variableNames, wallsOf } from "../model.ts";
-import { dot, lesser, magnitude, scaled, square, total } from "./algebra.ts";
+import { dot, lesser, magnitude, positivePart, scaled, square, total } from "./algebra.ts";
 
 /** The noise would need this many standard deviations to reach a singularity in one step. */
 const DEVIATIONS = 5;
-/** The rule damps a mode of rate λ by only 4/(hλ) a step, so hλ is kept below this. */
-const STIFFEST = 200;
 /** In one step, the variance of σ's own change stays below this share of σ². */
 const NOISE_CHANGE = 0.02;
 /** At a wall, the square of the drift's move stays below this share of the noise's variance. */
@@ -58,7 +55,14 @@ export function urgencyOf(
       magnitude(mul(dot(gradient, drift), nearness)),
       mul(mul(intensity, spread), square(nearness)),
     ];
-    return add(scaled(2, speed), scaled(DEVIATIONS ** 2, jitter));
+    // A step of any length h is damped by 1 + hk/2, where k is the rate at which the formula's variables relax.
+    const relaxation = diagonal
+      .filter((_, axis) => !isConstant(gradient[axis], 0))
+      .map((rate) => scaled(-1, rate))
+      .reduce(lesser, constant(Infinity));
+    return positivePart(
+      total(scaled(2, speed), scaled(DEVIATIONS ** 2, jitter), scaled(-0.5, positivePart(relaxation))),
+    );
   }
   // The mirror image of the drift jumps at a wall, so within reach of one that jump's move must be small beside the noise's.
   const walls = model.variables.flatMap((variable, axis) => {
@@ -71,9 +75,8 @@ export function urgencyOf(
   });
   const noiseSlopes = diffusion.flatMap((row, axis) => differentiate(row, variables[axis]));
   return total(
-    scaled(1 / STIFFEST, sum(diagonal.map(magnitude))),
     // The rule has a pole of its own where a mode grows at the rate 2/h.
-    ...diagonal.map((rate) => add(rate, magnitude(rate))),
+    ...diagonal.map((rate) => scaled(2, positivePart(rate))),
     ...hazards.map(approach),
     ...walls,
     scaled(1 / NOISE_CHANGE, mul(intensity, sum(noiseSlopes.map(square)))),
