@@ -1,5 +1,6 @@
 // A histogram's evidence on V, as rows of reweighted least squares: weight·(V/D + constant).
-import { type Bins, mean, range } from "@eprnet/kernels";
+import type { Interval } from "@eprnet/dynamics";
+import { Bins, mean, range } from "@eprnet/kernels";
 import type { PotentialFunction } from "@eprnet/potentials";
 
 /** A bin weighs as if it held no more samples than this, so that the tails are fitted before the wells are perfect. */
@@ -7,6 +8,27 @@ export const PLENTY = 300;
 
 /** One heavy walker can give a bin many times its due weight. It counts for at most this many. */
 const HEAVIEST = 20;
+
+/** The sides of the histograms to try, in one variable and in two. */
+const SIDES = [
+  [400, 800, 1600],
+  [80, 160, 320],
+];
+
+/** Halving the bins raises the density that a sample sees by this share, when a bin is about one spread of a valley wide. */
+const UNRESOLVED = 0.06;
+
+/** The first side at which halving the bins would show no more, since V is fitted only at their centres. */
+export function resolvingSide(points: Float64Array, box: readonly Interval[]): number {
+  // Pairs of distinct samples in one bin, over its volume: the mean density at the samples, with no bias from noise.
+  const crowding = (side: number): number =>
+    new Bins(points, box, side).counts.reduce((sum, count) => sum + count * (count - 1), 0) *
+    side ** box.length;
+  const sides = SIDES[Math.min(box.length, SIDES.length) - 1];
+  return sides.find(
+    (side) => side === sides.at(-1) || !(crowding(2 * side) > (1 + UNRESOLVED) * crowding(side)),
+  )!;
+}
 
 type Heights = ReturnType<PotentialFunction>;
 /** Takes V at the centres of the bins. `early` is set while V may still be far out. */

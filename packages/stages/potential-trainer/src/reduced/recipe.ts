@@ -11,7 +11,7 @@ import { eprRows, hjbRows, hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { Loss } from "../terms.ts";
 import { slopeShape, valueShape } from "../weighted-rows.ts";
-import { countRows, PLENTY, usefulBins, weightRows } from "./histogram.ts";
+import { countRows, PLENTY, resolvingSide, usefulBins, weightRows } from "./histogram.ts";
 
 /** The small network follows less of the noise, and so extrapolates better where it is enough. */
 const SIZES = [
@@ -42,7 +42,8 @@ export function fitReduced(
 ): Fit {
   const size = field.dimension;
   const { points, weights } = { weights: undefined, ...(joined ?? samples) };
-  const bins = new Bins(points, boundingBox(points, variables, 0.02), size === 1 ? 400 : 80, weights);
+  const box = boundingBox(points, variables, 0.02);
+  const bins = new Bins(points, box, resolvingSide(samples.points, box), weights);
   const used = usefulBins(bins);
   const centres = takeRows(bins.centres, size, used);
   const densityRows = (weights ? weightRows : countRows)(bins, used, noise);
