@@ -15,7 +15,7 @@ import {
 } from "@eprnet/stage";
 import { basinMasses, findCells } from "@eprnet/wells";
 import { depthDoubt, TOLERATED_DEPTH } from "./checks/depths.ts";
-import { sharesOf } from "./checks/samples.ts";
+import { crossBasins, sharesOf } from "./checks/samples.ts";
 import { sampledPotential } from "./trial.ts";
 import * as Schema from "effect/Schema";
 
@@ -65,6 +65,8 @@ export const basinBalancer = defineStage({
       const landscape = sampledPotential(model, samples, potential);
       const basins = findCells(landscape);
       if (basins.minima.length === 1) return { samples };
+      const labels = basins.label(points);
+      if (crossBasins(samples, labels)) return { samples };
       const field = fieldOf(equationsOf(model));
       const residuals = residualsOf(
         potential,
@@ -74,7 +76,6 @@ export const basinBalancer = defineStage({
       const doubt = depthDoubt(landscape, basins, field, residuals, random);
       if (doubt > TOLERATED_DEPTH) return { samples };
 
-      const labels = basins.label(points);
       const shares = sharesOf(labels, basins.minima.length);
       const masses = basinMasses(landscape, basins, points, labels, random);
       const kinetics = weighted?.kinetics;

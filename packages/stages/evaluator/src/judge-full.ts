@@ -9,7 +9,7 @@ import { basinMasses, boundingBox, findCells } from "@eprnet/wells";
 import { biasCorrections } from "./bias.ts";
 import { depthDoubt, depthFinding, TOLERATED_DEPTH } from "./checks/depths.ts";
 import { errorFinding, fullError } from "./checks/error.ts";
-import { crossingShare, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
+import { crossBasins, sharesFinding, sharesOf, timeStepFinding } from "./checks/samples.ts";
 import { entropyProduction, type Estimate, localRates, withoutBias } from "./entropy-production.ts";
 import { finerStepping, freshSamples } from "./fresh.ts";
 import { sharpen } from "./sharpen.ts";
@@ -87,7 +87,7 @@ export function judgeFull(given: Trial): Judgement {
   let weights = masses;
   let wells: Score["wells"];
   if (cells > 1) {
-    const mixing = kinetics !== undefined || haveMixed(samples) || crossingShare(all, labels) > 0.5;
+    const mixing = kinetics !== undefined || haveMixed(samples) || crossBasins(all, labels);
     // Samples from a weighted ensemble divide among the wells only as surely as its probabilities.
     const errors = sampled.map((share, cell) =>
       Math.hypot(

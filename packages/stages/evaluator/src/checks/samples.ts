@@ -47,14 +47,14 @@ export function sharesOf(labels: Int32Array, cells: number): number[] {
   return shares;
 }
 
-/** The share of a set's trajectories that visit more than one basin. */
-export function crossingShare({ trajectory }: SampleSet, labels: Int32Array): number {
+/** Whether most of a set's trajectories visit more than one basin, as they do the hollows along a cycle. */
+export function crossBasins({ trajectory }: SampleSet, labels: Int32Array): boolean {
   const [first, crossed] = [new Map<number, number>(), new Set<number>()];
   labels.forEach((label, row) => {
     if (!first.has(trajectory[row])) first.set(trajectory[row], label);
     else if (first.get(trajectory[row]) !== label) crossed.add(trajectory[row]);
   });
-  return crossed.size / first.size;
+  return crossed.size > first.size / 2;
 }
 
 /** Compares the samples' shares of the basins with the potential's. Gaps up to `chance` do not count. Which to believe depends on whether they mix. */
