@@ -64,13 +64,7 @@ export function advance(
     const bottom = quantile(values.evaluate(candidate, study.domain.anchors).value, 0.02);
     const heights = (points: Float64Array): Float64Array =>
       values.evaluate(candidate, points).value.map((value) => (value - bottom) / noise);
-    return {
-      ...study,
-      evaluate,
-      residuals: residualsWith(candidate),
-      heights,
-      random: new Random("gauss-newton", seed, round),
-    };
+    return { ...study, evaluate, heights, random: new Random("gauss-newton", seed, round) };
   }
 
   function termsAt(round: number): Terms {
@@ -101,7 +95,7 @@ export function advance(
       .map((each) => dot(each, each));
     const chosen = ofAverage < ofLast ? average : parameters.slice();
     const spread = moving.even.length > 0 ? moving.even : study.domain.probes;
-    const error = measure(iterationAt(chosen, round), spread);
+    const error = measure(iterationAt(chosen, round), residualsWith(chosen), spread);
     attempt.errors.push(error.overall);
     if (!attempt.best || error.overall < attempt.best.error.overall)
       attempt.best = { network: { architecture, parameters: chosen }, error };

@@ -1,4 +1,4 @@
-import { pathError } from "@eprnet/accuracy";
+import { pathError, type ResidualFunction } from "@eprnet/accuracy";
 import { Random, range, takeRows, thinRows } from "@eprnet/kernels";
 import { SCORED_HEIGHT } from "@eprnet/potentials";
 import type { Iteration } from "./study.ts";
@@ -20,7 +20,8 @@ export interface Measured {
 
 /** Every measurement uses the same random numbers, so that two differ only as their potentials do. */
 export function measure(
-  { problem, domain, evidence, residuals, heights }: Iteration,
+  { problem, domain, evidence, heights }: Iteration,
+  residuals: ResidualFunction,
   spread: Float64Array,
 ): Measured {
   const { variables, noise, samples } = problem;

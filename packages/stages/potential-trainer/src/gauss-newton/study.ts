@@ -1,4 +1,4 @@
-import type { ResidualFunction, SampleEvidence } from "@eprnet/accuracy";
+import type { SampleEvidence } from "@eprnet/accuracy";
 import type { Coverage, PotentialFunction } from "@eprnet/potentials";
 import type { Random } from "@eprnet/kernels";
 import type { Domain } from "../domain.ts";
@@ -16,7 +16,6 @@ export interface Study {
 /** A study, with the potential as it stands at one iteration. */
 export interface Iteration extends Study {
   readonly evaluate: PotentialFunction;
-  readonly residuals: ResidualFunction;
   /** V/D above about its least value. */
   readonly heights: (points: Float64Array) => Float64Array;
   readonly random: Random;

@@ -1,5 +1,5 @@
 import { reversedDrift, wallErrors } from "@eprnet/accuracy";
-import { lengthsOf, noiseKicks, reflectInside } from "@eprnet/dynamics";
+import { lengthsOf, metricGradient, noiseKicks, reflectInside } from "@eprnet/dynamics";
 import { type Coverage, covered } from "@eprnet/potentials";
 import type { Iteration } from "../study.ts";
 
@@ -19,21 +19,25 @@ const MORTALITY = 0.1;
 /**
  * Moves tracers in place along the reversed process. The error of V at a point is the residual summed along such
  * paths, so they go where rows matter most. Under the true potential they run down into the wells; under a false
- * tail they run out to its source. Returns where they left the `fence`, or met a source within it: a
- * wall or a spot where the residuals along the way show V too low by more than an escape would raise it.
+ * tail they run out to its source. Returns where they left the `fence`, or met a wall that lets in
+ * so much probability that V is too low there by more than an escape would raise it.
  */
 export function trace(
   points: Float64Array,
-  { problem, domain, residuals, heights, random }: Iteration,
+  { problem, domain, evaluate, heights, random }: Iteration,
   fence: Coverage,
   spawn: () => Float64Array,
 ): Float64Array {
-  const { noise, variables, samples } = problem;
+  const { field, noise, variables, samples } = problem;
   const size = variables.length;
   const timeStep = 0.5 * (samples.simulation?.timeStep ?? 0.1 / domain.scale.rate);
+  const valuesAt = (where: Float64Array): Parameters<typeof reversedDrift>[0] => {
+    const values = field.at(where, noise);
+    return { ...values, pull: metricGradient(evaluate(where).gradient, size, values.metric) };
+  };
   const shortfalls = new Float64Array(points.length / size);
   for (let step = 0; step < STEPS; step++) {
-    const values = residuals(points);
+    const values = valuesAt(points);
     const drift = reversedDrift(values, noise);
     const times = lengthsOf(drift, domain.scale.spread).map((speed) => Math.min(timeStep, STRIDE / speed));
     const kicks = noiseKicks(
@@ -45,10 +49,9 @@ export function trace(
       const time = times[Math.floor(at / size)];
       points[at] += drift[at] * time + Math.sqrt(2 * noise * time) * kicks[at];
     }
-    times.forEach((time, row) => (shortfalls[row] += (time * values.residual[row]) / noise));
     const ends = points.slice();
     reflectInside(variables, points);
-    wallErrors(problem, residuals, ends, points).forEach((error, row) => (shortfalls[row] -= error));
+    wallErrors(problem, valuesAt, ends, points).forEach((error, row) => (shortfalls[row] -= error));
   }
   const inside = covered({ coverage: { ...fence, radius: fence.radius + MARGIN }, variables }, points);
   const escaped: number[] = [];
