@@ -84,6 +84,28 @@ export interface LandscapeSummary {
 const reportPeak =
   'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
+/** Runs any command of eprnet in a new process. */
+export function timed(
+  command: readonly string[],
+  mostSeconds?: number,
+): { printed: string; seconds: number; megabytes: number } {
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ["--import", reportPeak, "dist/eprnet.js", ...command],
+    {
+      encoding: "utf8",
+      maxBuffer: 1 << 28,
+      timeout: mostSeconds && 1000 * mostSeconds,
+      killSignal: "SIGKILL",
+    },
+  );
+  const seconds = (performance.now() - start) / 1000;
+  if (status !== 0) throw new Error(`eprnet ${command.join(" ")} failed:\n${stderr}`);
+  const peaks = [...stderr.matchAll(/^peak (\d+)$/gm)].map(([, kilobytes]) => Number(kilobytes));
+  return { printed: stdout, seconds, megabytes: Math.max(...peaks) / 1024 };
+}
+
 /** Runs `eprnet run` or `landscape` in a new process, on an empty cache unless given one. `--outputs DIR` keeps what it writes. */
 export function measure<Summary = LandscapeSummary>(
   command: readonly string[],
@@ -92,28 +114,8 @@ export function measure<Summary = LandscapeSummary>(
 ): Measured<Summary> {
   if (option("outputs")) mkdirSync(option("outputs")!, { recursive: true });
   const out = option("outputs") ? mkdtempSync(join(option("outputs")!, "run-")) : scratchFolder();
-  const start = performance.now();
-  const line = [
-    "--import",
-    reportPeak,
-    "dist/eprnet.js",
-    ...command,
-    "--cache",
-    cache,
-    "--out",
-    out,
-    "--json",
-  ];
-  const { status, stdout, stderr } = spawnSync(process.execPath, line, {
-    encoding: "utf8",
-    maxBuffer: 1 << 28,
-    timeout: mostSeconds && 1000 * mostSeconds,
-    killSignal: "SIGKILL",
-  });
-  const seconds = (performance.now() - start) / 1000;
-  if (status !== 0) throw new Error(`eprnet ${command.join(" ")} failed:\n${stderr}`);
-  const peaks = [...stderr.matchAll(/^peak (\d+)$/gm)].map(([, kilobytes]) => Number(kilobytes));
-  return { summary: JSON.parse(stdout) as Summary, seconds, megabytes: Math.max(...peaks) / 1024, out };
+  const { printed, ...cost } = timed([...command, "--cache", cache, "--out", out, "--json"], mostSeconds);
+  return { summary: JSON.parse(printed) as Summary, ...cost, out };
 }
 
 /** Prints the codes of a run's warnings, if it gave any. */

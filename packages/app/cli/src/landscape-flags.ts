@@ -1,17 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { MODEL_HELP, withModelFlags } from "./model-flags.ts";
-import { positive, wholeNumber, withRunFlags } from "./options.ts";
+import { formulaList, positive, wholeNumber, withRunFlags } from "./options.ts";
 
 function oneOrTwoNames(text: string): string[] {
-  const names = [""];
-  let depth = 0;
-  // A comma within brackets belongs to a formula.
-  for (const character of text.normalize("NFC")) {
-    depth += Number(character === "(") - Number(character === ")");
-    if (character === "," && depth <= 0) names.push("");
-    else names[names.length - 1] += character;
-  }
-  names.forEach((name, at) => (names[at] = name.trim()));
+  const names = formulaList(text);
   if (names.length > 2 || names.includes(""))
     throw new InvalidArgumentError("Name one variable or formula, or two with a comma between.");
   return names;
@@ -24,9 +16,9 @@ export const LINKS_HELP =
   "give each gene and edge of a network its own parameters, such as k_GENE and a_SOURCE_TARGET";
 
 /** Adds the model and the flags of every command that chooses how to compute a landscape. */
-export function withLandscapeFlags(command: Command): Command {
+export function withLandscapeFlags(command: Command, argument = "<model>"): Command {
   return withRunFlags(withModelFlags(command))
-    .argument("<model>", MODEL_HELP)
+    .argument(argument, MODEL_HELP)
     .option(
       "--vars <a,b>",
       "the axes of the reduced landscape: variables, formulas, or pc1,pc2 (default: a pair of variables that shows the attractors, or else principal components)",

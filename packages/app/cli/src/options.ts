@@ -27,6 +27,18 @@ export function nameList(text: string, complaint: string): string[] {
   return names;
 }
 
+/** Names or formulas with commas between. A comma within brackets belongs to a formula. */
+export function formulaList(text: string): string[] {
+  const names = [""];
+  let depth = 0;
+  for (const character of text.normalize("NFC")) {
+    depth += Number(character === "(") - Number(character === ")");
+    if (character === "," && depth <= 0) names.push("");
+    else names[names.length - 1] += character;
+  }
+  return names.map((name) => name.trim());
+}
+
 /** For an option that may be repeated. */
 export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 

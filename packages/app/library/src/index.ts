@@ -25,6 +25,7 @@ export {
   type StepTools,
   type Warning,
 } from "@eprnet/stage";
+export { infer, type InferOptions, type InferResult } from "./infer.ts";
 export * as kinds from "./kinds.ts";
 export { landscape, type LandscapeOptions, type LandscapeResult } from "./landscape/landscape.ts";
 export { evaluatePotential, type Evaluation, loadPotential } from "./potentials.ts";

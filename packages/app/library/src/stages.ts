@@ -14,3 +14,5 @@ export { sampleLoader } from "@eprnet/sample-loader";
 export { sampler } from "@eprnet/sampler";
 export { sensitivity } from "@eprnet/sensitivity";
 export { weightedEnsemble } from "@eprnet/weighted-ensemble";
+export { bootstrap, modelInference } from "@eprnet/inference";
+export { seriesLoader } from "@eprnet/series-loader";

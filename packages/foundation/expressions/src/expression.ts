@@ -80,11 +80,18 @@ export function fold<Value>(
 }
 
 /** Replaces the symbols that `lookup` knows, and simplifies. */
-export function substitute(root: Expression, lookup: (name: string) => Expression | undefined): Expression {
-  return fold<Expression>([root], (node, args) => {
+export const substitute = (root: Expression, lookup: (name: string) => Expression | undefined): Expression =>
+  substituteInEach([root], lookup)[0];
+
+/** The same for several formulas, which go on sharing their nodes. */
+export function substituteInEach(
+  roots: readonly Expression[],
+  lookup: (name: string) => Expression | undefined,
+): Expression[] {
+  return fold<Expression>(roots, (node, args) => {
     if (node.op === "symbol") return lookup(node.name) ?? node;
     return node.op === "number" ? node : apply(node.op, ...args);
-  })[0];
+  });
 }
 
 export function symbolsOf(...roots: readonly Expression[]): Set<string> {

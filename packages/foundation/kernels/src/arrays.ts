@@ -107,3 +107,20 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   for (let index = 0; index < a.length; index++) total += a[index] * b[index];
   return total;
 }
+
+/** For each point the nearest node of that grid, or −1 outside it. */
+export function nearestNodes(
+  points: Float64Array,
+  box: ReadonlyArray<readonly [number, number]>,
+  side: number,
+): Int32Array {
+  const nodes = new Int32Array(points.length / box.length);
+  box.forEach(([low, high], axis) => {
+    const [density, stride] = [(side - 1) / (high - low), Math.round(side ** axis)];
+    for (let row = 0; row < nodes.length; row++) {
+      const place = (points[row * box.length + axis] - low) * density + 0.5;
+      nodes[row] = place >= 0 && place < side && nodes[row] >= 0 ? nodes[row] + stride * (place | 0) : -1;
+    }
+  });
+  return nodes;
+}

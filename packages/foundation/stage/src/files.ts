@@ -1,4 +1,6 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { UnreadableFile } from "@eprnet/tables";
 import { badInput, messageOf } from "./errors.ts";
 
@@ -22,3 +24,25 @@ export function readUserFile<Result>(file: string, read: (bytes: Uint8Array) => 
     throw error instanceof UnreadableFile ? badInput(error.message, { file, line: error.line }) : error;
   }
 }
+
+/** A file too large to go into a cache key, and the digest that stands for it there. */
+export interface PinnedFile {
+  readonly file: string;
+  readonly digest: string;
+}
+
+const digestOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
+
+export function pinFile(directory: string, path: string): PinnedFile {
+  const file = resolve(directory, path);
+  return { file, digest: readUserFile(file, digestOf) };
+}
+
+export const readPinnedFile = <Result>(
+  { file, digest }: PinnedFile,
+  read: (bytes: Uint8Array) => Result,
+): Result =>
+  readUserFile(file, (bytes) => {
+    if (digestOf(bytes) !== digest) throw badInput("The file changed during the run. Run again.", { file });
+    return read(bytes);
+  });

@@ -5,7 +5,7 @@ export { contractViolations } from "./contract.ts";
 export * from "./decode.ts";
 export * from "./errors.ts";
 export { inFlags } from "./flag-advice.ts";
-export { readUserFile } from "./files.ts";
+export { pinFile, readPinnedFile, readUserFile } from "./files.ts";
 export * from "./kinds/model.ts";
 export * from "./kinds/potential.ts";
 export * from "./kinds/report.ts";

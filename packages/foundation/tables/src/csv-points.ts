@@ -8,14 +8,14 @@ const PLAIN = /^-?\d+(\.\d+)?(e[-+]?\d+)?$/;
 const AMBIGUOUS = /^[-+−]?[1-9]\d{0,2},\d{3}$/;
 const GROUPED = /^[-+−]?\d{1,3}([.,'’\s]\d{3})+([.,]\d+)?$/;
 const SUMMARY = /^((grand )?totals?|sum|mean|average):?$/i;
-const SAMPLE_LINES = 200;
+export const SAMPLE_LINES = 200;
 
-const isNumber = (cell: string): boolean => NUMBER.test(cell) && !cell.endsWith(",");
+export const isNumber = (cell: string): boolean => NUMBER.test(cell) && !cell.endsWith(",");
 const hasNumber = ({ cells }: Row): boolean => cells.some(isNumber);
 const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== "").length;
 
 /** The delimiter under which most rows match a header, and then most text is numbers, as 1,5;2,5 needs. */
-function delimiterOf(text: string): string {
+export function delimiterOf(text: string): string {
   const sample = text.slice(0, 1 << 20);
   const lines = sample.split("\n", SAMPLE_LINES);
   const stated = /^"?sep=(.)"?\s*$/i.exec(lines[0]);
@@ -39,7 +39,7 @@ function delimiterOf(text: string): string {
 }
 
 /** The position of the header: below any title, and above the numbers. */
-function headerOf(rows: readonly Row[], expected: readonly string[]): number {
+export function headerOf(rows: readonly Row[], expected: readonly string[]): number {
   const sample = rows.slice(0, SAMPLE_LINES);
   const wanted = new Set(expected.map((name) => name.toLowerCase()));
   const matches = sample.map(({ cells }) => cells.filter((cell) => wanted.has(cell.toLowerCase())).length);
@@ -58,7 +58,7 @@ function headerOf(rows: readonly Row[], expected: readonly string[]): number {
 }
 
 /** Reads cells as numbers, and holds a file to one decimal mark. */
-class Numbers {
+export class Numbers {
   private point?: { cell: string; line: number };
   private comma?: { cell: string; line: number };
   private settled = false;
@@ -97,13 +97,23 @@ class Numbers {
 }
 
 /** A spreadsheet's last row may sum the others, and would pass for a point. */
-function refuseSummary(before: readonly string[], last: readonly string[], line: number): void {
+export function refuseSummary(before: readonly string[], last: readonly string[], line: number): void {
   const label = last.find((cell) => SUMMARY.test(cell));
   if (label && before.length > 0 && !before.includes(label))
     throw new UnreadableFile(
       `This row is marked "${label}", so it seems to be no point. Delete or rename it.`,
       line,
     );
+}
+
+/** Between spaces, a missing cell would shift the rest. */
+export function requireWidth(cells: readonly string[], width: number, delimiter: string, line: number): void {
+  if (cells.length === width || (cells.length < width && delimiter !== " ")) return;
+  const hint =
+    delimiter === ","
+      ? " With decimal commas, part the columns by semicolons, or begin the file with the line sep=;"
+      : "";
+  throw new UnreadableFile(`This row has ${cells.length} cells and the header has ${width}.${hint}`, line);
 }
 
 export interface Cells {
@@ -116,7 +126,7 @@ export interface Cells {
 const COMMENT = /^#( .*)?$/gm;
 
 /** The first rows, among which is the header. NumPy writes that as a comment, so comments without quotes count here. */
-function firstRows(bytes: Uint8Array, delimiter: string): Row[] {
+export function firstRows(bytes: Uint8Array, delimiter: string): Row[] {
   const rows: Row[] = [];
   function* uncommented(): Generator<string> {
     for (const piece of textPieces(bytes)) {
@@ -136,6 +146,10 @@ function firstRows(bytes: Uint8Array, delimiter: string): Row[] {
   return rows;
 }
 
+export function* withoutComments(bytes: Uint8Array): Generator<string> {
+  for (const piece of textPieces(bytes)) yield piece.includes("#") ? piece.replace(COMMENT, "") : piece;
+}
+
 /** Reads the bytes piece by piece each time, and keeps only the numbers. */
 export function csvCells(bytes: Uint8Array, expected: readonly string[]): Cells {
   const [start] = textPieces(bytes);
@@ -144,11 +158,8 @@ export function csvCells(bytes: Uint8Array, expected: readonly string[]): Cells 
   if (first.length === 0) throw new UnreadableFile("The file is empty; it needs a header of column names.");
   const { cells: names, line: headerLine } = first[headerOf(first, expected)];
 
-  function* withoutComments(): Generator<string> {
-    for (const piece of textPieces(bytes)) yield piece.includes("#") ? piece.replace(COMMENT, "") : piece;
-  }
   const eachDataRow = (visit: Parameters<typeof eachRow>[2]): void =>
-    eachRow(withoutComments(), delimiter, (cells, line) => {
+    eachRow(withoutComments(bytes), delimiter, (cells, line) => {
       if (line > headerLine) visit(cells, line);
     });
 
@@ -164,17 +175,7 @@ export function csvCells(bytes: Uint8Array, expected: readonly string[]): Cells 
       let [count, lastLine] = [0, 0];
       let [before, last]: Array<readonly string[]> = [[], []];
       eachDataRow((cells, line) => {
-        // Between spaces, a missing cell would shift the rest.
-        if (cells.length > names.length || (delimiter === " " && cells.length < names.length)) {
-          const hint =
-            delimiter === ","
-              ? " With decimal commas, part the columns by semicolons, or begin the file with the line sep=;"
-              : "";
-          throw new UnreadableFile(
-            `This row has ${cells.length} cells and the header has ${names.length}.${hint}`,
-            line,
-          );
-        }
+        requireWidth(cells, names.length, delimiter, line);
         for (const column of columns)
           values[count++] = numbers.read(cells[column] ?? "", names[column], line);
         before = last;

@@ -21,6 +21,16 @@ const holdsTimes = (type: DataType): boolean =>
   DataType.isDuration(type) ||
   DataType.isInterval(type);
 
+const valueType = ({ type }: Pick<Vector, "type">): DataType =>
+  DataType.isDictionary(type) ? type.dictionary : type;
+
+/** NaN for anything but a number. */
+export function numberIn(cell: unknown, vector: Pick<Vector, "type">): number {
+  if (typeof cell === "number" || typeof cell === "bigint") return Number(cell);
+  const type = valueType(vector);
+  return DataType.isDecimal(type) ? Number(`${String(cell)}e${-type.scale}`) : NaN;
+}
+
 function parquetCells(bytes: Uint8Array): Cells {
   const fields = parquetFields(bytes);
   const names = fields.map(({ name }) => name.trim().normalize("NFC"));
@@ -41,20 +51,13 @@ function parquetCells(bytes: Uint8Array): Cells {
       const values = new Float64Array(vectors[0].length * columns.length);
       vectors.forEach((vector, index) => {
         const name = names[columns[index]];
-        const type: DataType = DataType.isDictionary(vector.type) ? vector.type.dictionary : vector.type;
-        if (holdsTimes(type))
+        if (holdsTimes(valueType(vector)))
           throw new UnreadableFile(
             `Column "${name}" holds dates or times, not numbers. Convert them to numbers in the model's units.`,
           );
-        const scale = DataType.isDecimal(type) ? type.scale : undefined;
         let row = 0;
         for (const cell of vector as Iterable<unknown>) {
-          const value =
-            typeof cell === "number" || typeof cell === "bigint"
-              ? Number(cell)
-              : scale === undefined
-                ? NaN
-                : Number(`${String(cell)}e${-scale}`);
+          const value = numberIn(cell, vector);
           if (!Number.isFinite(value)) {
             const found =
               cell === null
@@ -77,12 +80,16 @@ function respelt(name: string, names: readonly string[], expected: readonly stri
   return alike(expected).length === 1 && alike(names).length === 1 ? alike(expected)[0] : name;
 }
 
-/** Opens CSV or Parquet, told apart by content. `expected` names are found below a title and in any case. */
-export function readPointFile(bytes: Uint8Array, expected: readonly string[] = []): PointFile {
+export function requireTable(bytes: Uint8Array): void {
   if (bytes.length > MOST_BYTES)
     throw new UnreadableFile(`The file is larger than the limit of ${MOST_BYTES / 2 ** 20} MB.`);
   if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
     throw new UnreadableFile("This is a workbook or a zip archive. Save the table as CSV.");
+}
+
+/** Opens CSV or Parquet, told apart by content. `expected` names are found below a title and in any case. */
+export function readPointFile(bytes: Uint8Array, expected: readonly string[] = []): PointFile {
+  requireTable(bytes);
   const cells = isParquet(bytes) ? parquetCells(bytes) : csvCells(bytes, expected);
   const names = cells.names.map((name) => respelt(name, cells.names, expected));
   function columnOf(name: string): number {

@@ -13,12 +13,22 @@ export interface ReportParts {
   readonly summary: object;
   /** Beside those of the panels. */
   readonly tables?: Tables;
+  /** Further files, by their names. */
+  readonly texts?: Readonly<Record<string, string>>;
   /** By the folder in which each is saved. */
   readonly potentials?: Readonly<Record<string, Potential | undefined>>;
 }
 
 /** The files of a report: its page, its summary, its potentials and its tables. */
-export function filesOf({ title, body, panels, summary, tables, potentials = {} }: ReportParts): Files {
+export function filesOf({
+  title,
+  body,
+  panels,
+  summary,
+  tables,
+  texts = {},
+  potentials = {},
+}: ReportParts): Files {
   const page = renderPage(
     title,
     body,
@@ -42,6 +52,7 @@ export function filesOf({ title, body, panels, summary, tables, potentials = {} 
   return new Map([
     ["report.html", Buffer.from(page)],
     ["summary.json", jsonBytes(summary)],
+    ...Object.entries(texts).map(([name, text]) => [name, Buffer.from(text)] as const),
     ...saved,
     ...parquet,
   ]);

@@ -1,5 +1,6 @@
 import type { DerivedCoordinate } from "@eprnet/dynamics";
 import type { Attractor, PassageTime } from "@eprnet/stage/kinds/analysis";
+import { dataLines } from "./data/words.ts";
 import { counted, readable, readablePower } from "./page/format.ts";
 import type { Summary } from "./summary.ts";
 import { type Claim, CLAIMS } from "./trust.ts";
@@ -84,9 +85,12 @@ export const passageText = (time: PassageTime): string =>
 export const intervalText = (interval: readonly [number, number], digits = 3): string =>
   interval.map((end) => readable(end, digits)).join(" to ");
 
-/** A rate within two standard errors of 0. */
-export const isEquilibrium = ({ value, standardError }: NonNullable<Summary["entropyProduction"]>): boolean =>
-  value <= 2 * standardError;
+/** A rate within two standard errors of 0, or of data that look the same backwards. */
+export const isEquilibrium = ({
+  entropyProduction: rate,
+  data,
+}: Pick<Summary, "entropyProduction" | "data">): boolean =>
+  data?.irreversibility.shown === false || (rate !== undefined && rate.value <= 2 * rate.standardError);
 
 /** Lines for the terminal. */
 export function headlinesOf(summary: Summary): string[] {
@@ -107,13 +111,16 @@ export function headlinesOf(summary: Summary): string[] {
     value === undefined ? [] : [errorText(value) + (reduced || which === "reduced" ? ` ${which}` : "")],
   );
   const lines = [
+    ...dataLines(summary),
     rate &&
-      `Entropy production rate: ${rate.value.toPrecision(5)} ± ${rate.standardError.toPrecision(2)}${isEquilibrium(rate) ? ", not distinguishable from equilibrium" : ""}`,
+      `Entropy production rate: ${rate.value.toPrecision(5)} ± ${rate.standardError.toPrecision(2)}${isEquilibrium(summary) ? ", not distinguishable from equilibrium" : ""}`,
     ...(summary.omissions ?? []),
     error && scored("Error", error),
     reduced?.error && scored("Error of the reduced landscape", reduced.error),
     summary.replaces && replacementText(summary.replaces),
-    measured.length > 0 ? `Measured error: ${measured.join(", ")}` : undefined,
+    measured.length > 0
+      ? `Measured error${summary.data ? " of solving the fitted model" : ""}: ${measured.join(", ")}`
+      : undefined,
     reduced && `Reduced view: ${reduced.variables.join(", ")}`,
     ...derived.flatMap((coordinate) =>
       coordinate.loadings ? `  ${coordinate.name}: ${loadingsText(coordinate, 5)}` : [],

@@ -1,4 +1,7 @@
+import { printModelFile } from "@eprnet/importers";
 import type { Report, StepRecord } from "@eprnet/stage";
+import { dataPart, intervalsPart } from "./data/sections.ts";
+import { withinData } from "./data/within-data.ts";
 import { type Panels, panelsOf } from "./figures/all.ts";
 import { filesOf } from "./files.ts";
 import { headlinesOf } from "./headlines.ts";
@@ -17,6 +20,8 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
   const shapes = [summary.landscape, summary.reducedLandscape].filter((shape) => shape !== undefined);
   return [
     opening(subject, summary, panels.opening),
+    section("fit", "The data and the fit", dataPart(summary), figureGrid(panels.data, true)),
+    section("intervals", "Uncertainty from the data", intervalsPart(summary), figureGrid(panels.band)),
     section("well", "A single well", summary.singleWell && singleWellPart(summary.singleWell)),
     section("states", "States", analysis && statesPart(subject, analysis)),
     section(
@@ -28,7 +33,7 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
     section(
       "transitions",
       "Transitions",
-      analysis && transitionsPart(analysis),
+      analysis && transitionsPart(analysis, subject.uncertainty !== undefined),
       figureGrid(panels.transitions),
     ),
     section("currents", "Forces and flux", figureGrid(panels.flux), analysis && fluxPart(subject, analysis)),
@@ -39,7 +44,8 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
   ];
 }
 
-export function reportOn(subject: Subject, upstream: readonly StepRecord[]): Report {
+export function reportOn(given: Subject, upstream: readonly StepRecord[]): Report {
+  const subject = withinData(given);
   const { potential, reduced, analysis } = subject;
   const summary = summarise(subject, upstream);
   const panels = panelsOf(subject);
@@ -49,6 +55,7 @@ export function reportOn(subject: Subject, upstream: readonly StepRecord[]): Rep
     panels: Object.values(panels).flat(),
     summary,
     tables: analysis && analysisTables(analysis),
+    texts: subject.inference && { "model.yaml": printModelFile(subject.model) },
     potentials: { potential, reduced },
   });
   return { headlines: headlinesOf(summary), files };

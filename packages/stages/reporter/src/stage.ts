@@ -11,6 +11,8 @@ import {
   scoreKind,
 } from "@eprnet/stage";
 import { analysisKind } from "@eprnet/stage/kinds/analysis";
+import { inferenceKind, uncertaintyKind } from "@eprnet/stage/kinds/inference";
+import { seriesKind } from "@eprnet/stage/kinds/series";
 import * as Schema from "effect/Schema";
 import { advised, landscapeEffort } from "./advice.ts";
 
@@ -26,13 +28,17 @@ export const reporter = defineStage({
     score: optionalInput(scoreKind, "The potential's error, entropy production rate and tests of trust."),
     reducedScore: optionalInput(scoreKind, "The same for the reduced landscape."),
     analysis: optionalInput(analysisKind, "States, barriers and transitions."),
+    series: optionalInput(seriesKind, "The data of an inferred model. Landscapes are masked where they end."),
+    inference: optionalInput(inferenceKind, "The tests of that model's fit."),
+    uncertainty: optionalInput(uncertaintyKind, "Its intervals, which take the place of the analysis's own."),
   },
   outputs: { report: reportKind },
   readsUpstream: true,
   run: ({ parameters, inputs }) =>
     compute(async ({ upstream }) => {
-      const { model, ...others } = inputs;
-      for (const [port, made] of Object.entries(others)) if (made) requireSubsystem(model, port, made);
+      const { model, uncertainty, ...others } = inputs;
+      for (const [port, made] of Object.entries({ ...others, uncertainty: uncertainty?.band }))
+        if (made) requireSubsystem(model, port, made);
       // Loaded late, so that other commands do not pay for the page's script.
       const { reportOn } = await import("./report.ts");
       return { report: reportOn(inputs, advised(upstream, parameters.landscapeEffort)) };

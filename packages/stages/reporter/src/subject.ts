@@ -3,6 +3,8 @@ import type { Potential, ProjectedForce } from "@eprnet/potentials";
 import { type GridSettings, gridSettings } from "@eprnet/potentials/forms/grid";
 import type { Score } from "@eprnet/stage";
 import type { Analysis, Topography } from "@eprnet/stage/kinds/analysis";
+import type { Inference, Uncertainty } from "@eprnet/stage/kinds/inference";
+import type { Series } from "@eprnet/stage/kinds/series";
 
 /** All that a report is about. */
 export interface Subject {
@@ -13,6 +15,9 @@ export interface Subject {
   readonly score?: Score;
   readonly reducedScore?: Score;
   readonly analysis?: Analysis;
+  readonly series?: Series;
+  readonly inference?: Inference;
+  readonly uncertainty?: Uncertainty;
 }
 
 export const isFull = (model: Model, { variables, derived }: Potential): boolean =>

@@ -2,6 +2,7 @@ import { logarithmicNames } from "@eprnet/dynamics";
 import type { Potential } from "@eprnet/potentials";
 import type { Score, StepRecord, Warning } from "@eprnet/stage";
 import type { Findings } from "@eprnet/stage/kinds/analysis";
+import type { DataFacts, Intervals, Uncertainty } from "@eprnet/stage/kinds/inference";
 import eprnetVersion from "embed:version";
 import { gridFacts, isFull, omissionsOf, type Subject } from "./subject.ts";
 import { type Trust, trustOf } from "./trust.ts";
@@ -24,6 +25,9 @@ export interface Summary extends Pick<Score, "entropyProduction" | "error" | "le
   /** A grid solution's estimate of its own rRMSE. */
   readonly estimatedError?: number;
   readonly reduced?: Pick<Summary, "variables" | "derived" | "method" | "error">;
+  /** Where the model was inferred: its data, and the intervals that their scatter gives. */
+  readonly data?: DataFacts;
+  readonly uncertainty?: Intervals;
   readonly trust: Trust;
   readonly warnings: readonly Warning[];
   readonly notes?: readonly string[];
@@ -38,8 +42,10 @@ export const softwareVersions = (): Summary["software"] => ({
   node: process.versions.node,
 });
 
+const withoutBand = ({ band: _band, ...intervals }: Uncertainty): Intervals => intervals;
+
 export function summarise(subject: Subject, upstream: readonly StepRecord[]): Summary {
-  const { model, potential, reduced, score, reducedScore, analysis } = subject;
+  const { model, potential, reduced, score, reducedScore, analysis, inference, uncertainty } = subject;
   const warnings = upstream.flatMap((step) => step.warnings);
   const logarithmic = logarithmicNames(model);
   const measured = isFull(model, potential)
@@ -65,6 +71,8 @@ export function summarise(subject: Subject, upstream: readonly StepRecord[]): Su
       method: reduced.method,
       error: reducedScore?.error,
     },
+    data: inference?.facts,
+    uncertainty: uncertainty && withoutBand(uncertainty),
     trust: trustOf(subject, upstream),
     warnings: [...new Map(warnings.map((warning) => [warning.message, warning])).values()],
     notes: model.notes,

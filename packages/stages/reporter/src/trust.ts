@@ -37,6 +37,8 @@ const FINE_GRID = 0.02;
 /** The claims that a warning bears on, where that does not follow from the stage that gave it. */
 const BY_CODE: Readonly<Record<string, readonly Claim[]>> = {
   "ignored-setting": [],
+  "no-time-step": [],
+  "data-blur": [],
   "no-crossings": ["probabilities", "times"],
   "analysis-barrier-error": ["barriers"],
   "analysis-pass-extrapolated": ["barriers"],
@@ -108,9 +110,16 @@ function doubtsOf(
 
 export function trustOf(subject: Subject, upstream: readonly StepRecord[]): Trust {
   const { potential, reduced, score, reducedScore, analysis } = subject;
-  const judged = (source: Score | undefined, landscape: "main" | "reduced"): Trust["checks"] =>
+  const judged = (
+    source: Pick<Score, "checks"> | undefined,
+    landscape: "main" | "reduced",
+  ): Trust["checks"] =>
     source?.checks?.map((check) => ({ ...check, passed: check.value <= check.limit, landscape })) ?? [];
-  const checks = [...judged(score, "main"), ...judged(reducedScore, "reduced")];
+  const checks = [
+    ...judged(subject.inference, reduced ? "reduced" : "main"),
+    ...judged(score, "main"),
+    ...judged(reducedScore, "reduced"),
+  ];
   const all = doubtsOf(subject, checks, upstream);
   const { attractors = [], transitions = [], landscape, reducedLandscape } = analysis?.findings ?? {};
   const main = !!score?.checks?.length || gridFacts(potential) !== undefined;

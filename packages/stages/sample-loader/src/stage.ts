@@ -1,5 +1,3 @@
-import { createHash } from "node:crypto";
-import { resolve } from "node:path";
 import { type Model, type SampleSet, reflectInside, turnsIn, variableNames, wallsOf } from "@eprnet/dynamics";
 import { suggest } from "@eprnet/expressions";
 import {
@@ -10,15 +8,14 @@ import {
   input,
   modelKind,
   optional,
-  readUserFile,
+  pinFile,
+  readPinnedFile,
   required,
   samplesKind,
 } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { readSamples } from "./read-samples.ts";
 import { checkSteadiness } from "./steadiness.ts";
-
-const digestOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
 
 function refuseBeyondWalls({ variables }: Model, { points }: SampleSet, file: string): void {
   variables.forEach((variable, axis) => {
@@ -65,11 +62,8 @@ export const sampleLoader = defineStage({
   inputs: { model: input(modelKind, "The dynamics whose steady state the samples follow.") },
   outputs: { samples: samplesKind },
   threads: "none",
-  prepare(parameters, { directory }) {
-    const file = resolve(directory, parameters.file);
-    return { file, digest: readUserFile(file, digestOf) };
-  },
-  run: ({ parameters, inputs: { model }, prepared: { file, digest } }) =>
+  prepare: ({ file }, { directory }) => pinFile(directory, file),
+  run: ({ parameters, inputs: { model }, prepared }) =>
     compute(({ warn }) => {
       const names = variableNames(model);
       const stranger = Object.keys(parameters.columns).find((name) => !names.includes(name));
@@ -77,12 +71,8 @@ export const sampleLoader = defineStage({
         throw badInput(
           `"columns" names "${stranger}", which is no variable of the model.${suggest(stranger, names)}`,
         );
-      const samples = readUserFile(file, (bytes) => {
-        // The result is cached under the digest.
-        if (digestOf(bytes) !== digest)
-          throw badInput("The file changed during the run. Run again.", { file });
-        return readSamples(bytes, model, parameters);
-      });
+      const { file } = prepared;
+      const samples = readPinnedFile(prepared, (bytes) => readSamples(bytes, model, parameters));
       refuseBeyondWalls(model, samples, file);
       refuseNonPositive(model, samples, file);
       if (turnsIn(model.variables)) reflectInside(model.variables, samples.points);

@@ -2,9 +2,10 @@ import type { Command } from "commander";
 import type { LandscapeFlags } from "../actions/landscape.ts";
 import { methodOption, withLandscapeFlags } from "../landscape-flags.ts";
 import type { Register } from "../options.ts";
+import { withSeriesFlags } from "../series-flags.ts";
 
 export default ((program) =>
-  withLandscapeFlags(program.command("landscape"))
+  withSeriesFlags(withLandscapeFlags(program.command("landscape"), "[model]"))
     .description("compute a model's landscape and report, choosing every setting")
     .addOption(
       methodOption(
@@ -12,7 +13,20 @@ export default ((program) =>
       ).default("network"),
     )
     .option("--samples <file>", "take the samples from a CSV or Parquet file")
-    .action(async (model: string, flags: LandscapeFlags, command: Command) => {
-      const method = command.getOptionValueSource("method") === "default" ? undefined : flags.method;
-      await (await import("../actions/landscape.ts")).runLandscape(model, { ...flags, method });
-    })) satisfies Register;
+    .option("--data <file>", "in place of a model, infer one from the time series in a CSV or Parquet file")
+    .action(
+      async (
+        model: string | undefined,
+        { data, ...flags }: Omit<LandscapeFlags, "data"> & { readonly data?: string },
+        command: Command,
+      ) => {
+        const source =
+          model ?? data ?? command.error("error: missing required argument 'model', or --data FILE");
+        if (model !== undefined && data !== undefined)
+          command.error("error: give a model or --data, not both");
+        const method = command.getOptionValueSource("method") === "default" ? undefined : flags.method;
+        await (
+          await import("../actions/landscape.ts")
+        ).runLandscape(source, { ...flags, method, data: data !== undefined });
+      },
+    )) satisfies Register;

@@ -1,14 +1,17 @@
 import { searchOf } from "@eprnet/attractors";
 import { inLogarithms, type Model, turnsIn } from "@eprnet/dynamics";
 import { deserialise, scoreKind, StepFailed } from "@eprnet/stage";
-import { Cache, type Plan } from "@eprnet/workflow";
+import { Cache, type Plan, selectSteps } from "@eprnet/workflow";
 import { execute, type Observers, type Resources } from "../execute.ts";
+import type { LandscapeSettings } from "./options.ts";
+import type { Planner } from "./planner.ts";
+import type { Chosen } from "./workflow-text.ts";
 
 /** A share of its range within which a point lies on a wall, and has no Gaussian around it. */
 const ON_WALL = 1e-3;
 
 /** Whether a model is one well away from its walls. In one or two variables a network is quick, and better in the tails. */
-export function mayBeGaussian(model: Model): boolean {
+function mayBeGaussian(model: Model): boolean {
   if (model.variables.length <= 2 || turnsIn(model.variables)) return false;
   const { sets, field } = searchOf(inLogarithms(model));
   const point = sets.length === 1 ? sets[0].fixed?.point : undefined;
@@ -16,7 +19,7 @@ export function mayBeGaussian(model: Model): boolean {
 }
 
 /** Runs a plan that scores the Gaussian approximation. Says whether that passed, and which steps had to be computed. */
-export function tryGaussian(
+function tryGaussian(
   plan: Plan,
   resources: Resources,
   observers: Observers,
@@ -34,4 +37,23 @@ export function tryGaussian(
     if (error instanceof StepFailed) return { passed: false, computed: [] };
     throw error;
   });
+}
+
+/** The steps with the Gaussian approximation if that passes its tests, and else those with a network. */
+export async function simplestSteps(
+  planner: Planner,
+  model: Model,
+  { method, reducedOnly }: LandscapeSettings,
+  stepsWith: (form: "network" | "gaussian") => Chosen["steps"],
+): Promise<Chosen["steps"]> {
+  const usual = stepsWith("network");
+  if (method !== undefined || reducedOnly || !mayBeGaussian(model)) return usual;
+  const steps = stepsWith("gaussian");
+  const trial = await tryGaussian(
+    selectSteps(planner.planOf({ steps }), { until: ["score"] }),
+    planner.options,
+    planner.observers,
+  );
+  planner.computed.push(...trial.computed.filter((id) => trial.passed || id === "samples"));
+  return trial.passed ? steps : usual;
 }

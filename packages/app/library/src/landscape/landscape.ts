@@ -1,12 +1,15 @@
 import type { Potential } from "@eprnet/potentials";
 import type { Summary } from "@eprnet/reporter";
 import { potentialKind } from "@eprnet/stage";
+import * as Schema from "effect/Schema";
+import { SERIES_OPTIONS } from "../infer.ts";
 import type { WorkflowResult } from "../workflows.ts";
 import { runChosen, type RunOptions } from "./chosen.ts";
+import type { DataSettings } from "./from-data.ts";
 import { checkOptions, type LandscapeSettings } from "./options.ts";
 import { planLandscape } from "./plan.ts";
 
-export interface LandscapeOptions extends LandscapeSettings, RunOptions {}
+export interface LandscapeOptions extends LandscapeSettings, DataSettings, RunOptions {}
 
 export interface LandscapeResult extends WorkflowResult {
   /** The content of summary.json. */
@@ -17,9 +20,9 @@ export interface LandscapeResult extends WorkflowResult {
   readonly reduced?: Potential;
 }
 
-/** What `eprnet landscape` does, for a built-in name or the path of a model file. */
+/** What `eprnet landscape` does, for a built-in name or the path of a model file, or with `data` of a time series. */
 export async function landscape(model: string, options: LandscapeOptions = {}): Promise<LandscapeResult> {
-  checkOptions(options);
+  checkOptions(options, { ...SERIES_OPTIONS, data: Schema.optional(Schema.Boolean) });
   const run = await runChosen<Summary, LandscapeOptions>(planLandscape, model, options);
   const [delivered, full, reduced] = ["delivered", "potential", "reduced"].map((name) =>
     run.steps.some(({ id }) => id === name) ? run.output(name, potentialKind) : undefined,

@@ -1,9 +1,10 @@
-import { selectSteps } from "@eprnet/workflow";
 import type { Observers, Resources } from "../execute.ts";
+import { type DataSettings, planFromData, refuseWithoutData } from "./from-data.ts";
 import { chooseSteps } from "./choose.ts";
-import { mayBeGaussian, tryGaussian } from "./gaussian.ts";
+import { simplestSteps } from "./gaussian.ts";
 import type { LandscapeSettings } from "./options.ts";
-import { type FolderFor, type Planned, Planner } from "./planner.ts";
+import { ModelPlanner } from "./model-planner.ts";
+import type { FolderFor, Planned } from "./planner.ts";
 
 /**
  * Chooses the workflow for a model, and saves it in the folder that `folderFor` gives for the model's name.
@@ -12,23 +13,17 @@ import { type FolderFor, type Planned, Planner } from "./planner.ts";
  */
 export async function planLandscape(
   source: string,
-  options: LandscapeSettings & Resources,
+  options: LandscapeSettings & DataSettings & Resources,
   folderFor: FolderFor,
   observers: Observers,
 ): Promise<Planned> {
-  const planner = new Planner("landscape", source, options, folderFor, observers);
+  if (options.data) return planFromData(source, options, folderFor, observers);
+  refuseWithoutData(options);
+  const planner = new ModelPlanner("landscape", source, options, folderFor, observers);
   const model = await planner.model();
   const settings = { ...options, samples: planner.spelt(options.samples) };
-  let steps = chooseSteps(model, planner.choice, settings);
-  if (options.method === undefined && !options.reducedOnly && mayBeGaussian(model)) {
-    const simpler = chooseSteps(model, planner.choice, settings, { form: "gaussian" });
-    const trial = await tryGaussian(
-      selectSteps(planner.planOf({ steps: simpler }), { until: ["score"] }),
-      options,
-      observers,
-    );
-    planner.computed.push(...trial.computed.filter((id) => trial.passed || id === "samples"));
-    if (trial.passed) steps = simpler;
-  }
+  const steps = await simplestSteps(planner, model, options, (form) =>
+    chooseSteps(model, planner.choice, settings, { form }),
+  );
   return planner.finish(model, { steps });
 }

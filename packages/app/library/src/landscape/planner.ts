@@ -1,13 +1,9 @@
 import { isAbsolute, join, relative, resolve } from "node:path";
 import type { Model } from "@eprnet/dynamics";
-import { builtInNames, type ModelChoice, nameOfModel } from "@eprnet/dynamics-registry";
 import { type ArtifactKind, BadInput, deserialise, modelKind, type Warning, YamlSource } from "@eprnet/stage";
 import { Cache, checkOutputFolder, type Plan, planWorkflow, selectSteps } from "@eprnet/workflow";
 import stages from "embed:stages";
 import { execute, type Observers, type Resources } from "../execute.ts";
-import { modelChoice } from "../models.ts";
-import { modelStep } from "./choose.ts";
-import type { LandscapeSettings } from "./options.ts";
 import { type Chosen, type Command, saveWorkflow, workflowText } from "./workflow-text.ts";
 
 export interface Planned {
@@ -22,42 +18,23 @@ export type FolderFor = (name: string) => string | undefined;
 
 /** Helps a command choose its workflow, which may depend on the results of the first steps. */
 export class Planner {
-  /** The model, as the workflow must spell it. */
-  readonly choice: ModelChoice;
   /** The steps that had to be computed on the way. */
   readonly computed: string[] = [];
-  private readonly name: string;
   private readonly out?: string;
   private readonly file: string;
 
-  /** The run is named after the model, followed by `suffix`. */
+  /** `source` is the file or the name that the user gave, and `name` that of the run. */
   constructor(
     private readonly command: Command,
     private readonly source: string,
-    private readonly options: LandscapeSettings & Resources,
+    private readonly name: string,
+    readonly options: Resources,
     folderFor: FolderFor,
-    private readonly observers: Observers,
-    suffix = "",
+    readonly observers: Observers,
   ) {
-    this.name = nameOfModel(modelChoice(source, options)) + suffix;
     this.out = folderFor(this.name);
     if (this.out !== undefined) checkOutputFolder(this.out);
     this.file = join(this.out ?? ".", "workflow.yaml");
-    const isBuiltIn = builtInNames().includes(source);
-    // Each of these may count on a species that dies out, or gives it noise. In a scan it may come to life.
-    const { vars, samples, noise, volume, log, reducedOnly } = options;
-    const holds =
-      command !== "scan" &&
-      !isBuiltIn &&
-      !reducedOnly &&
-      (vars ?? samples ?? noise ?? volume ?? log) === undefined;
-    this.choice = {
-      ...modelChoice(isBuiltIn ? source : this.spelt(source)!, {
-        ...options,
-        racipe: this.spelt(options.racipe),
-      }),
-      ...(holds && { holdExtinct: true }),
-    };
   }
 
   /** A path as the workflow must spell it. The leading dot keeps it from reading as a built-in name. */
@@ -79,19 +56,28 @@ export class Planner {
       const cache = new Cache(this.options.cache);
       return results
         .filter(({ step }) => step.name === name)
-        .map(({ entry }) => deserialise(kind, cache.read(entry, Object.keys(entry.outputs)[0])));
+        .map(({ entry }) =>
+          deserialise(
+            kind,
+            cache.read(
+              entry,
+              Object.keys(entry.outputs).find((port) => entry.outputs[port].kind === kind.name)!,
+            ),
+          ),
+        );
     });
   }
 
-  /** What is left of the model once it is imported. `name` is that of its step. */
-  async model(name = "model", choice = this.choice): Promise<Model> {
+  /** The model that one of some first steps gives. */
+  async modelFrom(steps: Chosen["steps"], name: string): Promise<Model> {
     try {
-      return (await this.ahead({ steps: { [name]: modelStep(choice) } }, name, modelKind))[0];
+      return (await this.ahead({ steps }, name, modelKind))[0];
     } catch (error) {
       if (!(error instanceof BadInput)) throw error;
       // The user named a file, and knows of no steps.
-      const problems = error.problems.map(({ message }) => ({
+      const problems = error.problems.map(({ message, line }) => ({
         file: this.source,
+        line,
         message: message.replace(/^In step "\w+": /, ""),
       }));
       throw new BadInput({ problems });

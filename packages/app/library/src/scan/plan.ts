@@ -5,7 +5,8 @@ import type { ViewSettings } from "@eprnet/views";
 import type { Observers, Resources } from "../execute.ts";
 import { chooseSteps, modelStep, type Step } from "../landscape/choose.ts";
 import type { LandscapeSettings } from "../landscape/options.ts";
-import { type FolderFor, type Planned, Planner } from "../landscape/planner.ts";
+import { ModelPlanner } from "../landscape/model-planner.ts";
+import type { FolderFor, Planned } from "../landscape/planner.ts";
 import { modelChoice } from "../models.ts";
 import { scannedValues } from "./values.ts";
 import { scanView } from "./view.ts";
@@ -102,7 +103,7 @@ export async function planScan(
 ): Promise<Planned> {
   const { parameter, from, to, vars, diagramOnly, links } = options;
   scannedValues(from, to, options.steps ?? 2);
-  const planner = new Planner("scan", source, options, folderFor, observers, `-scan-${parameter}`);
+  const planner = new ModelPlanner("scan", source, options, folderFor, observers, `-scan-${parameter}`);
   const choice = { ...planner.choice, ...(links && { links }) };
   const model = await planner.model("original", choice);
   requireParameter(model, parameter);

@@ -4,7 +4,8 @@ import { badInput } from "@eprnet/stage";
 import type { Observers, Resources } from "../execute.ts";
 import { chooseSteps, modelStep } from "../landscape/choose.ts";
 import type { LandscapeSettings } from "../landscape/options.ts";
-import { type FolderFor, type Planned, Planner } from "../landscape/planner.ts";
+import { ModelPlanner } from "../landscape/model-planner.ts";
+import type { FolderFor, Planned } from "../landscape/planner.ts";
 
 /** What decides the result. Each is the flag of `eprnet sensitivity` of the same name. */
 export interface SensitivitySettings extends LandscapeSettings {
@@ -20,7 +21,7 @@ export async function planSensitivity(
   observers: Observers,
 ): Promise<Planned> {
   const { parameters, links } = options;
-  const planner = new Planner("sensitivity", source, options, folderFor, observers, "-sensitivity");
+  const planner = new ModelPlanner("sensitivity", source, options, folderFor, observers, "-sensitivity");
   const model = await planner.model();
   const linked = { ...planner.choice, links };
   requireStudied(links ? await planner.model("linked", linked) : model, parameters);

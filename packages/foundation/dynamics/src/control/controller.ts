@@ -1,6 +1,6 @@
 import { add, apply, div, type Expression, mul, sub, symbol } from "@eprnet/expressions";
 import { type Model, variableNames } from "../model.ts";
-import { all, below, choose, inverse, lesser, not, root, scaled, total } from "./algebra.ts";
+import { all, below, choose, inverse, lesser, not, root, scaled, total } from "@eprnet/expressions/algebra";
 import { trapezoid } from "./trapezoid.ts";
 
 /** The error at which steps settle, and the one above which a step is taken again in parts. */

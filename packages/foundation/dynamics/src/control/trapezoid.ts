@@ -5,17 +5,28 @@ import {
   differentiateByEach,
   div,
   type Expression,
-  fold,
   mul,
   sub,
+  substituteInEach,
   sum,
   symbol,
 } from "@eprnet/expressions";
 import { equationsOf } from "../equations.ts";
 import { type Model, wallsOf } from "../model.ts";
-import { all, below, choose, dot, magnitude, not, root, scaled, square, total } from "./algebra.ts";
+import {
+  all,
+  below,
+  choose,
+  dot,
+  magnitude,
+  not,
+  root,
+  scaled,
+  square,
+  total,
+} from "@eprnet/expressions/algebra";
 import { singularitiesOf } from "./singularities.ts";
-import { factorise } from "./sparse-solve.ts";
+import { factorise } from "@eprnet/expressions/sparse-solve";
 import { urgencyOf } from "./urgency.ts";
 
 /** A denser Jacobian is replaced by its diagonal. The order stays, and stiff couplings then shorten the step. */
@@ -74,13 +85,7 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
   const stiffness = sum(diagonal.map(magnitude));
 
   const at = (formulas: readonly Expression[], state: readonly Expression[]): Expression[] =>
-    fold<Expression>(formulas, (node, args) =>
-      node.op === "symbol"
-        ? state[variables.indexOf(node.name)]
-        : node.op === "number"
-          ? node
-          : apply(node.op, ...args),
-    );
+    substituteInEach(formulas, (name) => state[variables.indexOf(name)]);
 
   function attempt(step: Expression, increments: readonly Expression[]): Attempt {
     const half = scaled(0.5, step);

@@ -11,7 +11,7 @@ import {
   symbol,
 } from "@eprnet/expressions";
 import { type Model, variableNames, wallsOf } from "../model.ts";
-import { dot, lesser, magnitude, positivePart, scaled, square, total } from "./algebra.ts";
+import { dot, lesser, magnitude, positivePart, scaled, square, total } from "@eprnet/expressions/algebra";
 
 /** The noise would need this many standard deviations to reach a singularity in one step. */
 const DEVIATIONS = 5;

@@ -3,7 +3,7 @@ import { compileFormulas, concatenate, type Random, range, takeRows } from "@epr
 import { uniformStates } from "../ensemble.ts";
 import { equationsOf, ModelError } from "../equations.ts";
 import type { Model } from "../model.ts";
-import { dot } from "./algebra.ts";
+import { dot } from "@eprnet/expressions/algebra";
 import { type Pole, singularitiesOf } from "./singularities.ts";
 import { definedTest, type Test } from "./sides.ts";
 

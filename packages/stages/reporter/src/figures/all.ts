@@ -1,4 +1,5 @@
 import type { Potential } from "@eprnet/potentials";
+import { bandPanels, fitPanels, withHistogram } from "../data/figures.ts";
 import type { Subject } from "../subject.ts";
 import { errorPanel, lossPanel } from "./evidence.ts";
 import { landscapePanels, surfacePanel } from "./landscape.ts";
@@ -10,7 +11,10 @@ import { workingSubject } from "./working-subject.ts";
 
 /** The figures of a report, by the part of the page that holds them. */
 export type Panels = Readonly<
-  Record<"opening" | "others" | "barriers" | "transitions" | "flux" | "evidence", readonly Panel[]>
+  Record<
+    "opening" | "data" | "band" | "others" | "barriers" | "transitions" | "flux" | "evidence",
+    readonly Panel[]
+  >
 >;
 
 function workingPanels(subject: Subject): Panels {
@@ -23,8 +27,15 @@ function workingPanels(subject: Subject): Panels {
   ];
   const solid = [potential, reduced].find((shown) => shown && shown.variables.length > 2);
   const slices = solid ? slicePanels(subject, solid) : [];
+  const opening = views[0]?.opening ?? [
+    surfacePanel(slices[0].figure.id, "A slice of the landscape."),
+    slices[0],
+  ];
+  const measured = views[0] && withHistogram(subject, isFlat(potential) ? potential : reduced!, views[0]);
   return {
-    opening: views[0]?.opening ?? [surfacePanel(slices[0].figure.id, "A slice of the landscape."), slices[0]],
+    opening: measured?.opening ?? opening,
+    data: fitPanels(subject),
+    band: [...(views[0] ? bandPanels(subject, views[0].plane) : []), ...(measured?.displaced ?? [])],
     others: [
       ...views.slice(1).flatMap(({ opening }) => opening.filter(({ figure }) => figure.type !== "surface")),
       ...slices.slice(views.length > 0 ? 0 : 1),

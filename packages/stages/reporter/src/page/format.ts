@@ -27,7 +27,7 @@ export function readableTo(value: number | null, resolution: number): string {
 }
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
-  `${count} ${count === 1 ? noun : plural}`;
+  `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;
 
 export const arrow = ({ from, to }: { readonly from: string; readonly to: string }): string =>
   `${from} → ${to}`;

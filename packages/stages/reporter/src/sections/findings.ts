@@ -190,22 +190,16 @@ export function topographyPart(
   ];
 }
 
-function transitionRow({
-  from,
-  to,
-  action,
-  actionOverNoise,
-  converged,
-  saddle,
-  via,
-  order,
-  passageTime: time,
-}: Transition): Content[] {
+function transitionRow(
+  { from, to, action, actionOverNoise, converged, saddle, via, order, passageTime: time }: Transition,
+  fromData: boolean,
+): Content[] {
   const movers = order
     .slice(0, 5)
     .map(({ variable, change }) => `${variable}\u00a0${change > 0 ? "↑" : "↓"}`);
-  const detail =
-    time?.method === "simulated"
+  const detail = fromData
+    ? time?.interval && intervalText(time.interval)
+    : time?.method === "simulated"
       ? `${intervalText(time.interval)}, from ${time.arrivals} passages`
       : time?.method === "weighted-ensemble"
         ? `${intervalText(time.interval)}, weighted ensemble`
@@ -221,7 +215,7 @@ function transitionRow({
   ];
 }
 
-export function transitionsPart({ findings: { transitions } }: Analysis): Content {
+export function transitionsPart({ findings: { transitions } }: Analysis, fromData: boolean): Content {
   const heads = [
     "Transition",
     "Route",
@@ -231,17 +225,18 @@ export function transitionsPart({ findings: { transitions } }: Analysis): Conten
     "95% interval",
     "Order of change",
   ];
+  const rows = transitions.map((transition) => transitionRow(transition, fromData));
   if (transitions.some(({ action }) => action === undefined)) {
     const kept = (_: Content, column: number): boolean => [0, 4, 5].includes(column);
     return table(
       heads.filter(kept),
-      transitions.map((transition) => transitionRow(transition).filter(kept)),
+      rows.map((row) => row.filter(kept)),
     );
   }
   const rough = transitions.some(({ passageTime }) => passageTime?.method === "asymptotic");
   return (
     transitions.length > 0 && [
-      table(heads, transitions.map(transitionRow)),
+      table(heads, rows),
       markup`<p class="note">The most probable path is the one of least action S = ¼∫‖ẋ − F‖² dt. As the noise falls, the passage time grows as exp(S/D).${
         rough &&
         " A time marked ~ is the limit of weak noise, and its interval is an estimate of the terms left out."

@@ -1,3 +1,4 @@
+import { dataMethods } from "../data/words.ts";
 import { errorText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
 import { readable } from "../page/format.ts";
@@ -38,6 +39,7 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     ? "steady-state density"
     : `steady-state density of ${potential.variables.join(", ")}`;
   const sentences = [
+    ...dataMethods(summary),
     `The potential landscape U = −D ln p, where p is the ${marginal} ${cite("landscape")}, was computed at D = ${readable(model.noise, 6)} with eprnet ${summary.software.eprnet}.`,
     summary.logarithmic &&
       `The density is that of the natural logarithms of ${summary.logarithmic.join(", ")}.`,
@@ -92,7 +94,7 @@ export function trustPart({ trust: { checks, claims }, estimatedError }: Summary
   ]);
   const rows = checks.map(({ code, label, value, limit, passed, landscape }) => [
     passed ? markup`<span class="pass">✓ passed</span>` : markup`<span class="fail">✗ failed</span>`,
-    markup`${label}${landscape === "reduced" && ", reduced landscape"} <span class="soft">(${code})</span>`,
+    markup`${label}${landscape === "reduced" && !code.startsWith("data-") && ", reduced landscape"} <span class="soft">(${code})</span>`,
     markup`<span class="figure">${readable(value, 2)}</span>`,
     markup`<span class="figure">${readable(limit, 2)}</span>`,
   ]);

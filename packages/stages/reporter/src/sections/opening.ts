@@ -3,6 +3,7 @@ import {
   census,
   densityText,
   errorText,
+  intervalText,
   isEquilibrium,
   loadingsText,
   passageText,
@@ -33,7 +34,15 @@ export const warningList = (warnings: Summary["warnings"]): Content =>
 export const NO_WEBGL = markup`<p id="no-webgl" class="note" hidden>The three-dimensional view needs WebGL, which this browser does not offer.</p>`;
 
 function keyNumbers(summary: Summary): Content {
-  const { attractors, transitions = [], entropyProduction: rate, estimatedError } = summary;
+  const { attractors, transitions = [], entropyProduction: rate, estimatedError, data } = summary;
+  const intervalOf = ({
+    from,
+    to,
+  }: {
+    readonly from: string;
+    readonly to: string;
+  }): readonly [number, number] | undefined =>
+    summary.uncertainty?.barriers.find((each) => each.from === from && each.to === to)?.heightOverNoise;
   const error = summary.error ?? summary.reduced?.error;
   const { minima = [], barriers = [] } = summary.landscape ?? {};
   // Two dips along one cycle are no two states.
@@ -53,7 +62,13 @@ function keyNumbers(summary: Summary): Content {
   const { full, reduced } = summary.errorOverNoise ?? {};
   const measured = reduced ?? full;
   const rows: ([string, string, string] | undefined)[] = [
-    measured === undefined
+    data && [
+      "Data",
+      counted(data.frames, "frame"),
+      `${counted(data.tracks, "track")}, ${counted(data.gaps, "gap")}`,
+    ],
+    // Beside the errors of a fit to data, those of the solution would only mislead.
+    measured === undefined || data
       ? undefined
       : [
           "Measured error",
@@ -72,7 +87,9 @@ function keyNumbers(summary: Summary): Content {
     barrier && [
       "Barrier of deepest well",
       `${readable(barrier.heightOverNoise)} D`,
-      `ΔU = ${readable(barrier.height)}${barrier.errorOverNoise === undefined ? "" : `; error ${errorText(barrier.errorOverNoise)}`}`,
+      data
+        ? `95%: ${intervalOf(barrier) ? intervalText(intervalOf(barrier)!) : "not known"}`
+        : `ΔU = ${readable(barrier.height)}${barrier.errorOverNoise === undefined ? "" : `; error ${errorText(barrier.errorOverNoise)}`}`,
     ],
     escape?.passageTime && [
       `Mean time ${escape.from} → ${escape.to}`,
@@ -84,17 +101,19 @@ function keyNumbers(summary: Summary): Content {
       rate.standardError > 1e-6 * rate.value
         ? readableTo(rate.value, rate.standardError / 3)
         : readable(rate.value, 5),
-      `± ${readable(rate.standardError, 2)} (standard error)${isEquilibrium(rate) ? "; not distinguishable from equilibrium" : ""}`,
+      `± ${readable(rate.standardError, 2)} (standard error)${isEquilibrium(summary) ? "; not distinguishable from equilibrium" : ""}`,
     ],
-    error
-      ? [
-          `Error${summary.error ? "" : " when reduced"} (rRMSE)`,
-          readable(error.rRMSE, 2),
-          `against the ${error.reference}`,
-        ]
-      : estimatedError === undefined
-        ? undefined
-        : ["Error (rRMSE)", readable(estimatedError, 2), "the solver's own estimate"],
+    data
+      ? undefined
+      : error
+        ? [
+            `Error${summary.error ? "" : " when reduced"} (rRMSE)`,
+            readable(error.rRMSE, 2),
+            `against the ${error.reference}`,
+          ]
+        : estimatedError === undefined
+          ? undefined
+          : ["Error (rRMSE)", readable(estimatedError, 2), "the solver's own estimate"],
   ];
   return numberList(rows);
 }

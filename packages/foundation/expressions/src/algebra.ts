@@ -1,5 +1,5 @@
 // Shorthand for writing a numerical method as formulas.
-import { apply, constant, type Expression, mul, sum } from "@eprnet/expressions";
+import { apply, constant, type Expression, mul, sum } from "./expression.ts";
 
 type Term = Expression | number;
 

@@ -1,4 +1,4 @@
-import { div, constant, type Expression, isConstant, mul, sub } from "@eprnet/expressions";
+import { div, constant, type Expression, isConstant, mul, sub } from "./expression.ts";
 
 export interface Factorisation {
   readonly pivots: readonly Expression[];

@@ -1,0 +1,80 @@
+import { distance, quantile, rowsOf, takeColumns, thinRows } from "@eprnet/kernels";
+import { type Frames, roundedTo } from "../frames.ts";
+import { axesOf, type Basis, degreeOf, type Field, fieldsOf, monomial } from "./terms.ts";
+
+/** The functions to choose from, and those of them that each field may have. */
+export interface Library {
+  readonly functions: readonly Basis[];
+  readonly offered: ReadonlyArray<readonly number[]>;
+}
+
+/** By the number of variables: the highest degrees, and the numbers of steps along a variable, of one width each. */
+const sizesFor = (size: number): Record<Field["role"], number> & { readonly steps: readonly number[] } =>
+  size <= 2
+    ? { drift: 5, amplitude: 4, mixing: 2, error: 0, steps: [3, 6, 12] }
+    : { drift: 3, amplitude: 2, mixing: 0, error: 0, steps: [3, 6] };
+
+/** In standard deviations. */
+const BUMP_WIDTHS = [1.2, 0.6];
+
+/** A bump needs this share of the frames near its centre. */
+const LEAST_SUPPORT = 0.005;
+
+const powersUpTo = (size: number, degree: number): number[][] =>
+  size === 0
+    ? [[]]
+    : axesOf(degree + 1).flatMap((power) =>
+        powersUpTo(size - 1, degree - power).map((rest) => [...rest, power]),
+      );
+
+/** Sigmoids in one variable, which is how most regulation looks. */
+function stepsAlong(values: Float64Array, axis: number, count: number): Basis[] {
+  const [low, high] = [0.002, 0.998].map((share) => quantile(values, share));
+  const width = Number(((high - low) / count).toPrecision(2));
+  return axesOf(width > 0 ? 2 * count - 1 : 0).map((place) => ({
+    kind: "step",
+    axis,
+    centre: roundedTo(low + ((high - low) * (place + 1)) / (2 * count), 1),
+    width,
+  }));
+}
+
+/** Gaussians in a plane, a width apart wherever there are data. */
+function bumpsOver(points: Float64Array, width: number): Basis[] {
+  const [rows, centres] = [rowsOf(points, 2), [] as Float64Array[]];
+  for (const row of rows) {
+    if (centres.some((centre) => distance(centre, row) < 0.8 * width)) continue;
+    if (rows.filter((other) => distance(other, row) < width / 2).length >= LEAST_SUPPORT * rows.length)
+      centres.push(row);
+  }
+  return centres.map((centre) => ({
+    kind: "bump",
+    centre: Array.from(centre, (z) => roundedTo(z, 1)),
+    width,
+  }));
+}
+
+export function libraryFor({ size, points }: Frames): Library {
+  const sizes = sizesFor(size);
+  const some = thinRows(points, size, 3000);
+  const functions = [
+    ...powersUpTo(size, sizes.drift)
+      .map(monomial)
+      .toSorted((a, b) => degreeOf(a) - degreeOf(b)),
+    ...axesOf(size).flatMap((axis) =>
+      sizes.steps.flatMap((count) => stepsAlong(takeColumns(some, size, [axis]), axis, count)),
+    ),
+    ...(size === 2 ? BUMP_WIDTHS.flatMap((width) => bumpsOver(some, width)) : []),
+  ];
+  const offers = ({ role, axis }: Field, basis: Basis): boolean =>
+    basis.kind === "monomial"
+      ? degreeOf(basis) <= sizes[role]
+      : role === "drift" ||
+        (role === "amplitude" && basis.kind === "step" && (size <= 2 || basis.axis === axis));
+  return {
+    functions,
+    offered: fieldsOf(size).map((field) =>
+      [...functions.keys()].filter((at) => offers(field, functions[at])),
+    ),
+  };
+}

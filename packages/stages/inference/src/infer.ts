@@ -1,0 +1,156 @@
+import { searchOf, withSearch } from "@eprnet/attractors";
+import type { Model } from "@eprnet/dynamics";
+import { Random } from "@eprnet/kernels";
+import { StepFailed, type StepTools } from "@eprnet/stage";
+import type { DataFacts, Inference } from "@eprnet/stage/kinds/inference";
+import type { Series } from "@eprnet/stage/kinds/series";
+import type { Finding } from "./checks/finding.ts";
+import { reversibilityChance } from "./checks/irreversibility.ts";
+import { compareMemory } from "./checks/memory.ts";
+import { requireInformative } from "./checks/refusals.ts";
+import { Residuals } from "./checks/residuals.ts";
+import {
+  coarsenessFinding,
+  lengthFinding,
+  strayFinding,
+  transitionFinding,
+  transitionsIn,
+} from "./checks/support.ts";
+import { Cores } from "./cores.ts";
+import { measurementOf, resampledFits, withoutBias } from "./fit/correct.ts";
+import { Filter } from "./fit/filter.ts";
+import { selectTerms } from "./fit/select.ts";
+import { typicalRate } from "./fit/start.ts";
+import { fieldsOf, type Fit } from "./fit/terms.ts";
+import { framesOf, intervalsOf, stepCount, trackNumbers, unitsOf } from "./frames.ts";
+import { type Experiment, measuredLike } from "./measure.ts";
+import { modelOf, noiseOf } from "./model.ts";
+import { blurWarning, notesOn } from "./notes.ts";
+import { enclosingEllipsoid } from "./region.ts";
+
+/** The model is simulated for this many times the data, and up to about this many frames, but never for less than the data. */
+const [COPIES, SIMULATED_FRAMES] = [8, 8e5];
+
+/** Beyond the data, the state is drawn back this many times as fast as the drift typically acts. */
+const RESTORING = 3;
+
+/** The chance below which data count as irreversible. */
+const SIGNIFICANCE = 0.01;
+
+const convergenceFinding = (misfit: number): Finding => ({
+  code: "data-not-converged",
+  label: "Distance of the fit from its optimum, in standard errors",
+  value: Math.sqrt(misfit),
+  limit: 2,
+  message:
+    "The fit did not converge, so its coefficients and intervals may be wrong. Look for jumps, trends and smoothing in the data, or choose fewer --columns.",
+});
+
+export function infer(
+  series: Series,
+  { replicates, seed }: { readonly replicates: number; readonly seed: number },
+  { progress, warn, threads }: StepTools,
+): { model: Model; inference: Inference } {
+  requireInformative(series);
+  const { name, variables } = series;
+  const size = variables.length;
+  const random = new Random("model-inference", seed);
+  const units = unitsOf(series);
+  const frames = framesOf(series, units);
+  const selection = selectTerms(frames, (fraction, note) => progress(0.8 * fraction, note));
+  if (!selection)
+    throw new StepFailed({
+      message:
+        "Not even a linear model could be fitted. Check that the columns are noisy measurements in order of time.",
+    });
+  const { design, pruned } = selection;
+
+  progress(0.8, "removing the bias");
+  const rate = typicalRate(selection.found, frames);
+  const place = {
+    name,
+    variables,
+    units,
+    box: design.box,
+    region: enclosingEllipsoid(frames.points, size),
+    restoring: RESTORING * rate,
+  };
+  const settingOf = (fit: Fit): Parameters<typeof modelOf>[1] => ({
+    ...place,
+    noise: noiseOf(fit, frames, units),
+  });
+  const copies = Math.max(1, Math.min(COPIES, Math.round(SIMULATED_FRAMES / frames.intervals.length)));
+  const experimentOn = (fit: Fit): Experiment => ({
+    ...measurementOf(fit, design),
+    model: modelOf(fit, settingOf(fit)),
+    units,
+    random,
+    threads,
+  });
+  const corrected = withoutBias(selection.found, design, frames, (fit) =>
+    measuredLike(experimentOn(fit), frames, copies),
+  );
+  const found = pruned(corrected.found);
+  const setting = settingOf(found);
+  const plain = modelOf(found, setting);
+  const model = withSearch(plain, searchOf(plain));
+
+  const [steps, cores] = [stepCount(frames), new Cores(model, units.scale)];
+  const { curves, memories, finding: mismatch } = compareMemory(series, experimentOn(found));
+  const residuals = new Residuals(new Filter(found.terms, design), found, frames, series);
+  const memory = residuals.memory();
+  const transitions = cores.outlines.length > 1 ? transitionsIn(series, cores) : undefined;
+  const findings = [
+    lengthFinding(series, steps, memories),
+    coarsenessFinding(rate),
+    residuals.stationarity(memories),
+    memory,
+    residuals.jumps(),
+    mismatch,
+    ...(transitions ? [transitionFinding(transitions.fewest)] : []),
+    strayFinding(series, cores),
+    convergenceFinding(found.misfit),
+  ];
+  for (const { code, value, limit, message } of findings) if (!(value <= limit)) warn({ code, message });
+
+  const { deviations, exposures } = measurementOf(found, design);
+  const byName = (values: readonly number[]): Record<string, number> =>
+    Object.fromEntries(variables.map((variable, axis) => [variable, values[axis]]));
+  const roles = found.terms.map(({ field }) => fieldsOf(size)[field].role);
+  const driftTerms = roles.filter((role) => role === "drift").length;
+  const [tracks, pValue] = [trackNumbers(series).at(-1)! + 1, reversibilityChance(frames, random)];
+  const facts: DataFacts = {
+    frames: series.time.length,
+    tracks,
+    gaps: series.stretch.at(-1)! + 1 - tracks,
+    interval: Number(units.interval.toPrecision(9)),
+    duration: intervalsOf(series).reduce((total, time) => total + time),
+    terms: { drift: driftTerms, noise: roles.length - driftTerms - size },
+    measurementNoise: byName(deviations.map((deviation, axis) => deviation * units.scale[axis])),
+    exposure: byName(exposures),
+    irreversibility: { pValue, shown: pValue < SIGNIFICANCE },
+    transitions: transitions?.total,
+  };
+  // Where inertia shows, there is no doubt left to give the benefit of.
+  if (memory.value <= memory.limit) blurWarning(facts).forEach(warn);
+  return {
+    model: { ...model, notes: [...notesOn(facts, model), ...series.notes] },
+    inference: {
+      variables,
+      facts,
+      // JSON has no NaN, and a test that could not be computed has failed.
+      checks: findings.map(({ code, label, value, limit }) => ({
+        code,
+        label,
+        value: Number.isFinite(value) ? value : 1e9,
+        limit,
+      })),
+      autocorrelation: curves,
+      residuals: residuals.curves(),
+      entropyProductionBias: (2 * driftTerms * model.noise) / facts.duration,
+      replicates: resampledFits({ ...corrected, found }, design, frames, replicates, random).map((fit) =>
+        modelOf(fit, setting),
+      ),
+    },
+  };
+}

@@ -1,0 +1,4 @@
+import { seriesLoader } from "./stage.ts";
+
+export { seriesLoader };
+export const stages = [seriesLoader];
