@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { relativeError } from "@eprnet/potentials";
-import { pointColumns, readPointFile, writeCsv } from "@eprnet/tables";
+import { pointColumns, readSeriesFile, writeCsv } from "@eprnet/tables";
 import { scratchFolder } from "./harness.ts";
 
 /** U at some points, and whether samples covered each. */
@@ -18,8 +18,10 @@ export function evaluateSaved(
     maxBuffer: 1 << 28,
   });
   if (status !== 0) throw new Error(stderr.toString());
-  const table = readPointFile(stdout);
-  return { value: table.points(["U"]), covered: table.points(["covered"]) };
+  // U is empty where a grid solution does not reach.
+  const table = readSeriesFile(stdout);
+  const [value, covered] = table.numbers(["U", "covered"].map((name) => table.names!.indexOf(name)));
+  return { value, covered };
 }
 
 /** The rRMSE of a saved potential in two variables against a function, where that is within `height` of its minimum. */

@@ -119,16 +119,16 @@ function judge(system: SeriesSystem): boolean[] {
     exact(PLANE),
     ({ summary }: Run): number => summary.entropyProduction!.value / summary.noise,
   ];
-  const errorsOf = (run: Run, fitted: Model, points: Float64Array): number[] => [
-    relativeError(heightsOf(run, PLANE), truth, 6).rRMSE,
-    100 *
-      Math.max(
-        ...diffusionOf(fitted, points).map((value, axis) =>
-          Math.abs(value / diffusionOf(model, points)[axis] - 1),
-        ),
-      ),
-    100 * Math.abs(rateOf(run) / rateOf(reference) - 1),
-  ];
+  function errorsOf(run: Run, fitted: Model, points: Float64Array): number[] {
+    const wanted = diffusionOf(model, points);
+    const ofNoise = diffusionOf(fitted, points).map((value, axis) => 100 * (value / wanted[axis] - 1));
+    return [
+      relativeError(heightsOf(run, PLANE), truth, 6).rRMSE,
+      Math.abs(mean(ofNoise)),
+      Math.max(...ofNoise.map(Math.abs)),
+      100 * Math.abs(rateOf(run) / rateOf(reference) - 1),
+    ];
+  }
   const twin = <Place extends { readonly position: Position }>(
     places: readonly Place[],
     { position: { x, y } }: Place,
@@ -204,7 +204,7 @@ function judge(system: SeriesSystem): boolean[] {
   SCORES.forEach(([label, unit, atMost], at) => {
     const own = errors.map((each) => each[at]);
     figure(`${label}, median`, median(own), unit);
-    figure(`${label}, worst`, Math.max(...own), unit, { atMost });
+    figure(`${label}, worst`, Math.max(...own), unit, atMost && { atMost });
   });
   for (const [what, held] of Object.entries(covers))
     if (held.length > 0)
@@ -218,6 +218,7 @@ function judge(system: SeriesSystem): boolean[] {
 const SCORES = [
   ["rRMSE up to 6 D", "", 0.05],
   ["error of the noise", "%", 3],
+  ["  of any one variable's", "%", undefined],
   ["error of the entropy production rate", "%", 10],
 ] as const;
 

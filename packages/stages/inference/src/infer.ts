@@ -109,7 +109,7 @@ export function infer(
     mismatch,
     ...(transitions ? [transitionFinding(transitions.fewest)] : []),
     strayFinding(series, cores),
-    convergenceFinding(found.misfit),
+    convergenceFinding(selection.stalled ? Infinity : found.misfit),
   ];
   for (const { code, value, limit, message } of findings) if (!(value <= limit)) warn({ code, message });
 

@@ -6,6 +6,7 @@ import { withSeriesFlags } from "../series-flags.ts";
 
 export default ((program) =>
   withSeriesFlags(withLandscapeFlags(program.command("landscape"), "[model]"))
+    .usage("[options] <model>\n   or: eprnet landscape [options] --data <file>")
     .description("compute a model's landscape and report, choosing every setting")
     .addOption(
       methodOption(

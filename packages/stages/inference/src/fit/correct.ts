@@ -45,6 +45,8 @@ export function withoutBias(
   const found = estimate(filter, frames, given.coefficients, 0.01) ?? given;
   const nearby = { ...found, coefficients: simulable(found, design) };
   const simulated = simulate(nearby);
+  // Far from the optimum the slopes lead anywhere.
+  if (found.misfit > found.terms.length ** 2) return { found, simulated };
   const bias = filter.scores(simulated, nearby.coefficients).total;
   const change = times(responseOf(found), bias);
   const coefficients = along(found.coefficients, -stepCount(frames) / stepCount(simulated), change);

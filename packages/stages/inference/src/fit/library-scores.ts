@@ -8,6 +8,9 @@ import { axesOf, type Fit } from "./terms.ts";
 /** About this many frames give the products of the library's functions, from this many cells along each variable. */
 const [GRAM_FRAMES, CELLS] = [6000, 16];
 
+/** A pull on the noise goes as the squared residual, where the terms are of its logarithm. Uncapped, a few large ones would choose them. */
+const STRONGEST = 8;
+
 /**
  * Weights for a subsample that takes all frames where they are sparse, and 0 for the rest. What a high power adds to the
  * lower ones lies in the tails, which an even subsample would miss.
@@ -48,7 +51,8 @@ export function libraryScores(
   const { pulls, information } = filter.offsets;
   filter.run(frames, fit.coefficients, (frame, values, start) => {
     for (let field = 0; field < columns.length; field++) {
-      const pull = values[start + pulls + field];
+      const given = values[start + pulls + field];
+      const pull = field < frames.size ? given : Math.max(-STRONGEST, Math.min(STRONGEST, given));
       const variance = field < frames.size ? values[start + information + field] : 1;
       const list = columns[field];
       const total = scores[field];

@@ -11,7 +11,7 @@ export interface Library {
 /** By the number of variables: the highest degrees, and the numbers of steps along a variable, of one width each. */
 const sizesFor = (size: number): Record<Field["role"], number> & { readonly steps: readonly number[] } =>
   size <= 2
-    ? { drift: 5, amplitude: 4, mixing: 2, error: 0, steps: [3, 6, 12] }
+    ? { drift: 5, amplitude: 4, mixing: 2, error: 0, steps: size === 1 ? [3, 6, 12, 24] : [3, 6, 12] }
     : { drift: 3, amplitude: 2, mixing: 0, error: 0, steps: [3, 6] };
 
 /** In standard deviations. */

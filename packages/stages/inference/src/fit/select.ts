@@ -1,5 +1,5 @@
 // Chooses the terms: fit, score every function of the library against what is left, and take the best subset.
-import { along, boundsOf, takeRows } from "@eprnet/kernels";
+import { along, boundsOf, concatenate, takeRows } from "@eprnet/kernels";
 import { type Frames, someLanes } from "../frames.ts";
 import { type Estimate, estimate, responseOf, times } from "./estimate.ts";
 import { Filter } from "./filter.ts";
@@ -119,7 +119,20 @@ function prunedWith(penaltyOf: (basis: Basis) => number, size: number, given: Es
 export interface Selection {
   readonly found: Estimate;
   readonly design: FilterDesign;
+  /** Whether terms that the data ask for could not be fitted. */
+  readonly stalled: boolean;
   readonly pruned: (found: Estimate) => Estimate;
+}
+
+/** A fit with the new terms of a proposal at 0: a safe start where the proposal itself overshoots. */
+function extended({ terms, coefficients }: Fit, proposal: Fit): Fit {
+  const added = proposal.terms.filter(
+    ({ field, basis }) => !terms.some((term) => term.field === field && term.basis === basis),
+  );
+  return {
+    terms: [...terms, ...added],
+    coefficients: concatenate([coefficients, new Float64Array(added.length)]),
+  };
 }
 
 /** Fits and reselects in turn, until a choice comes round again. */
@@ -135,18 +148,23 @@ function refine(
     subsampleWeights(frames),
     penaltiesIn(library),
   ];
+  const costOf = ({ terms, deviance }: Estimate): number =>
+    terms.reduce((total, { basis }) => total + penaltyOf(basis), deviance);
   const tried = new Set<string>();
   let [proposal, design, least] = [start, earlier, Infinity];
   let best: ReturnType<typeof refine>;
   for (let round = 0; round < ROUNDS; round++) {
     advance(proposal.terms.length);
     design = { ...design, parts: Math.max(design.parts, partsFor(proposal, frames)) };
-    const found = estimate(new Filter(proposal.terms, design), frames, proposal.coefficients, 1);
-    if (!found) break;
-    const cost = found.terms.reduce((total, { basis }) => total + penaltyOf(basis), found.deviance);
-    // The likelihood is itself approximate, so it only vetoes a choice that is clearly worse.
-    if (cost > least + VETO * frames.intervals.length + found.terms.length ** 2) break;
-    [least, best] = [Math.min(least, cost), { found, design }];
+    const attempt = ({ terms, coefficients }: Fit): Estimate | undefined => {
+      const found = estimate(new Filter(terms, design), frames, coefficients, 1);
+      // The likelihood is itself approximate, so it only vetoes a choice that is clearly worse.
+      const isWorse = found && costOf(found) > least + VETO * frames.intervals.length + terms.length ** 2;
+      return isWorse || (best && found && found.misfit > terms.length ** 2) ? undefined : found;
+    };
+    const found = attempt(proposal) ?? (best && attempt(extended(best.found, proposal)));
+    if (!found) return best && { ...best, stalled: true };
+    [least, best] = [Math.min(least, costOf(found)), { found, design, stalled: false }];
     // Until the drift has been chosen once, the noise would be chosen to hide its faults.
     const isRough = round === 0 && earlier.parts === 0;
     if (!isRough) tried.add(JSON.stringify(found.terms));
