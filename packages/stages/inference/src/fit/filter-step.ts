@@ -1,4 +1,4 @@
-// One frame of a second-order Kalman filter, as formulas. It gives the Gaussian likelihood of a frame given those before.
+// One frame of a central-difference Kalman filter, as formulas. It gives the Gaussian likelihood of a frame given those before.
 import {
   add,
   apply,
@@ -6,6 +6,7 @@ import {
   differentiateByEach,
   div,
   type Expression,
+  isConstant,
   mul,
   sub,
   substituteInEach,
@@ -18,6 +19,7 @@ import { axesOf, coordinatesOf, fieldAt, fieldFormulas, fieldsOf, type Term } fr
 
 type Vector = readonly Expression[];
 type Square = readonly Vector[];
+type Moments = readonly [mean: Vector, covariance: Square];
 
 /** What a filter is built for, besides its terms. */
 export interface FilterDesign {
@@ -54,64 +56,77 @@ const crossed = (a: Square, b: Square): Square => square(a.length, (row, column)
 const lowerHalf = (matrix: Square): Vector => matrix.flatMap((row, at) => row.slice(0, at + 1));
 const unit = (row: number, column: number): Expression => constant(Number(row === column));
 
-interface Local {
-  readonly drift: Vector;
-  readonly jacobian: Square;
-  readonly hessians: readonly Square[];
+interface Noise {
   readonly amplitudes: Vector;
   /** B, and A = BBᵀ. */
   readonly noise: Square;
   readonly diffusion: Square;
 }
 
-/** Gives the dynamics at a point. */
-function localDynamics(size: number, fields: Vector): (point: Vector) => Local {
-  const names = coordinatesOf(size);
-  const slopes = differentiateByEach(fields.slice(0, size), names).flat();
-  const curvatures = differentiateByEach(slopes, names).flat();
-  return (point) => {
-    const [values, first, second] = [fields, slopes, curvatures].map((formulas) =>
-      substituteInEach(formulas, (name) => point[names.indexOf(name)]),
+const valuesAt = (formulas: Vector, point: Vector): Vector =>
+  substituteInEach(formulas, (name) => point[coordinatesOf(point.length).indexOf(name)]);
+
+function noiseAt(fields: Vector, point: Vector): Noise {
+  const [size, values] = [point.length, valuesAt(fields, point)];
+  const amplitudes = axesOf(size).map((axis) => apply("exp", values[fieldAt(size, "amplitude", axis)]));
+  const noise = square(size, (row, column) =>
+    mul(amplitudes[row], column < row ? values[fieldAt(size, "mixing", row, column)] : unit(row, column)),
+  );
+  return { amplitudes, noise, diffusion: crossed(noise, noise) };
+}
+
+/** In standard units. It keeps a difference from vanishing where blur makes a variance negative. */
+const LEAST_VARIANCE = 1e-4;
+
+/**
+ * The means of the drift and of its Jacobian over a Gaussian. Along each variable they come from Gauss and Hermite's
+ * three points. Derivatives would do for a cubic, but would let the effect of a narrow term pass through 0.
+ */
+function averaged(drift: Vector, point: Vector, spread: Square): { rates: Vector; jacobian: Square } {
+  const names = coordinatesOf(point.length);
+  const here = valuesAt(drift, point);
+  const rates = [...here];
+  const columns = differentiateByEach(drift, names).map((slopes, axis) => {
+    const curvatures = differentiateByEach(slopes, names);
+    const reach = root(scaled(3, apply("max", spread[axis][axis], constant(LEAST_VARIANCE))));
+    const [ahead, behind] = [add, sub].map((sign) =>
+      valuesAt(drift, point.with(axis, sign(point[axis], reach))),
     );
-    const amplitudes = axesOf(size).map((axis) => apply("exp", values[fieldAt(size, "amplitude", axis)]));
-    const noise = square(size, (row, column) =>
-      mul(amplitudes[row], column < row ? values[fieldAt(size, "mixing", row, column)] : unit(row, column)),
-    );
-    return {
-      drift: values.slice(0, size),
-      jacobian: square(size, (row, column) => first[column * size + row]),
-      hessians: axesOf(size).map((axis) =>
-        symmetric(size, (row, column) => second[(row * size + column) * size + axis]),
-      ),
-      amplitudes,
-      noise,
-      diffusion: crossed(noise, noise),
-    };
-  };
+    for (const other of axesOf(axis))
+      valuesAt(curvatures[other], point).forEach(
+        (mixed, row) => (rates[row] = add(rates[row], mul(spread[axis][other], mixed))),
+      );
+    return valuesAt(slopes, point).map((slope, row) => {
+      if (isConstant(curvatures[axis][row], 0)) return slope;
+      rates[row] = add(rates[row], scaled(1 / 6, sub(add(ahead[row], behind[row]), scaled(2, here[row]))));
+      return div(sub(ahead[row], behind[row]), scaled(2, reach));
+    });
+  });
+  return { rates, jacobian: transposed(columns) };
 }
 
 /**
  * The mean and covariance a time k later, by the trapezoidal rule on the linearised drift, which is stable at any k
- * and keeps a linear system's steady state. The mean feels the drift's curvature over the spread halfway.
+ * and keeps a linear system's steady state. The drift is averaged about `point`, over the spread halfway.
  */
 function predicted(
-  { drift, jacobian, hessians, diffusion }: Local,
-  mean: Vector,
-  covariance: Square,
+  drift: Vector,
+  point: Vector,
+  { diffusion }: Noise,
+  [mean, covariance]: Moments,
   time: Expression,
-): [Vector, Square] {
+): Moments {
   const size = mean.length;
   const half = scaled(0.5, time);
   const spread = square(size, (row, column) =>
     add(covariance[row][column], mul(time, diffusion[row][column])),
-  ).flat();
+  );
+  const { rates, jacobian } = averaged(drift, point, spread);
   const [forward, backward] = [add, sub].map((sign) =>
     square(size, (row, column) => sign(unit(row, column), mul(half, jacobian[row][column]))),
   );
   const { solve } = factorise(backward, Infinity)!;
-  const moves = solve(
-    drift.map((rate, axis) => mul(time, add(rate, scaled(0.5, dot(hessians[axis].flat(), spread))))),
-  );
+  const moves = solve(rates.map((rate) => mul(time, rate)));
   const stretched = crossed(crossed(forward, covariance), forward);
   const grown = symmetric(size, (row, column) =>
     add(stretched[row][column], mul(scaled(2, time), diffusion[row][column])),
@@ -136,7 +151,6 @@ export function filterStep(terms: readonly Term[], { box, stepVariances, parts }
     terms,
     terms.map((_, at) => input(`coefficient ${at}`)),
   );
-  const dynamicsAt = localDynamics(size, fields);
   const clamped = (point: Vector): Vector =>
     point.map((z, axis) => apply("min", apply("max", z, constant(box.low[axis])), constant(box.high[axis])));
 
@@ -144,14 +158,21 @@ export function filterStep(terms: readonly Term[], { box, stepVariances, parts }
   const ifJoined = (value: Expression): Expression => choose(joined, value, 0);
   const interval = choose(joined, given, 1);
   const start = lastMean.map((z, axis) => choose(joined, z, frame[axis]));
-  let [mean, covariance]: [Vector, Square] = [
+  let [mean, covariance]: Moments = [
     start,
     symmetric(size, (row, column) => ifJoined(lastHalf[row][column])),
   ];
-  let local: Local | undefined;
+  let local: Noise | undefined;
   for (let part = 0; part < parts; part++) {
-    local = dynamicsAt(clamped(mean));
-    [mean, covariance] = predicted(local, mean, covariance, scaled(1 / parts, interval));
+    const point = clamped(mean);
+    local = noiseAt(fields, point);
+    [mean, covariance] = predicted(
+      fields.slice(0, size),
+      point,
+      local,
+      [mean, covariance],
+      scaled(1 / parts, interval),
+    );
   }
   const { amplitudes, noise, diffusion } = local!;
 

@@ -11,11 +11,20 @@ export interface Library {
 /** By the number of variables: the highest degrees, and the numbers of steps along a variable, of one width each. */
 const sizesFor = (size: number): Record<Field["role"], number> & { readonly steps: readonly number[] } =>
   size <= 2
-    ? { drift: 5, amplitude: 4, mixing: 2, error: 0, steps: size === 1 ? [3, 6, 12, 24] : [3, 6, 12] }
-    : { drift: 3, amplitude: 2, mixing: 0, error: 0, steps: [3, 6] };
+    ? {
+        drift: 5,
+        amplitude: 4,
+        mixing: 2,
+        error: 0,
+        steps: [3, 4, 6, 8, 12, ...(size === 1 ? [17, 24] : [])],
+      }
+    : { drift: 3, amplitude: 2, mixing: 0, error: 0, steps: [3, 4, 6] };
 
 /** In standard deviations. */
 const BUMP_WIDTHS = [1.2, 0.6];
+
+/** In spreads of a step. The noise within one interval blurs a narrower sigmoid past what the filter can follow. */
+const RESOLVED = 1.4;
 
 /** A bump needs this share of the frames near its centre. */
 const LEAST_SUPPORT = 0.005;
@@ -28,10 +37,10 @@ const powersUpTo = (size: number, degree: number): number[][] =>
       );
 
 /** Sigmoids in one variable, which is how most regulation looks. */
-function stepsAlong(values: Float64Array, axis: number, count: number): Basis[] {
+function stepsAlong(values: Float64Array, axis: number, count: number, narrowest: number): Basis[] {
   const [low, high] = [0.002, 0.998].map((share) => quantile(values, share));
   const width = Number(((high - low) / count).toPrecision(2));
-  return axesOf(width > 0 ? 2 * count - 1 : 0).map((place) => ({
+  return axesOf(width >= narrowest ? 2 * count - 1 : 0).map((place) => ({
     kind: "step",
     axis,
     centre: roundedTo(low + ((high - low) * (place + 1)) / (2 * count), 1),
@@ -54,17 +63,24 @@ function bumpsOver(points: Float64Array, width: number): Basis[] {
   }));
 }
 
-export function libraryFor({ size, points }: Frames): Library {
+export function libraryFor({ size, points }: Frames, stepVariances: readonly number[]): Library {
   const sizes = sizesFor(size);
   const some = thinRows(points, size, 3000);
+  const narrowest = stepVariances.map((variance) => RESOLVED * Math.sqrt(variance));
   const functions = [
     ...powersUpTo(size, sizes.drift)
       .map(monomial)
       .toSorted((a, b) => degreeOf(a) - degreeOf(b)),
     ...axesOf(size).flatMap((axis) =>
-      sizes.steps.flatMap((count) => stepsAlong(takeColumns(some, size, [axis]), axis, count)),
+      sizes.steps.flatMap((count) =>
+        stepsAlong(takeColumns(some, size, [axis]), axis, count, narrowest[axis]),
+      ),
     ),
-    ...(size === 2 ? BUMP_WIDTHS.flatMap((width) => bumpsOver(some, width)) : []),
+    ...(size === 2
+      ? BUMP_WIDTHS.filter((width) => width >= Math.SQRT2 * Math.max(...narrowest)).flatMap((width) =>
+          bumpsOver(some, width),
+        )
+      : []),
   ];
   const offers = ({ role, axis }: Field, basis: Basis): boolean =>
     basis.kind === "monomial"

@@ -8,13 +8,27 @@ import { libraryFor, type Library } from "./library.ts";
 import { libraryScores, subsampleWeights } from "./library-scores.ts";
 import { linearFit, partsFor, stepVariancesOf } from "./start.ts";
 import { bestPolynomial, bestSubset, type Quadratic, solveOn } from "./subset.ts";
-import { type Basis, constantAt, degreeOf, type Field, fieldsOf, type Fit, needs } from "./terms.ts";
+import {
+  type Basis,
+  constantAt,
+  degreeOf,
+  type Field,
+  fieldsOf,
+  type Fit,
+  isPolynomial,
+  needs,
+} from "./terms.ts";
 
 /** The chance that any term is chosen that the dynamics lack. */
 const SIGNIFICANCE = 0.05;
 const [ROUNDS, FIRST_FRAMES] = [10, 30_000];
 /** The share of its promise by which a round's quadratic approximation may be wrong. */
-const APPROXIMATION = 0.01;
+const QUADRATIC_ERROR = 0.01;
+/**
+ * Where localised functions are needed, the truth is in no library, and a term left out biases more than one too many
+ * scatters. Terms then pay this share of their penalty.
+ */
+const APPROXIMATING = 0.4;
 /** In deviance for each frame. */
 const VETO = 0.002;
 
@@ -61,12 +75,12 @@ function reselected(
   const required = [...functions.keys()].filter((at) => isRequired(own, functions[at]));
   const gainOf = (chosen: readonly number[]): number => solveOn(quadratic, chosen)?.gain ?? 0;
   // The approximation is only good to a share of what it promises, so small terms wait until the large ones are in.
-  const doubt = APPROXIMATION * (gainOf(bestPolynomial(quadratic, penaltyOf, required)) - gainOf(present));
-  const chosen = bestSubset(
-    quadratic,
-    (basis) => penaltyOf(basis) + Math.max(0, doubt),
-    required,
-    present,
+  const doubt = QUADRATIC_ERROR * (gainOf(bestPolynomial(quadratic, penaltyOf, required)) - gainOf(present));
+  const chosenAt = (share: number, start: readonly number[]): readonly number[] =>
+    bestSubset(quadratic, (basis) => share * penaltyOf(basis) + Math.max(0, doubt), required, start);
+  const sure = chosenAt(1, present);
+  const chosen = (
+    sure.every((at) => isPolynomial(functions[at])) ? sure : chosenAt(APPROXIMATING, present)
   ).toSorted((a, b) => a - b);
   const solved = solveOn(quadratic, chosen)?.coefficients;
   return solved
@@ -89,7 +103,15 @@ function prunedWith(penaltyOf: (basis: Basis) => number, size: number, given: Es
     const { terms, coefficients, variance, slopes, free } = found;
     const response = responseOf(found);
     const errors = response.mmul(variance).mmul(response.transpose()).diag();
-    const worth = (at: number): number => coefficients[at] ** 2 / errors[at] / penaltyOf(terms[at].basis);
+    const approximates = (at: number): boolean =>
+      terms.some(
+        ({ field, basis }, other) => other !== at && field === terms[at].field && !isPolynomial(basis),
+      );
+    const worth = (at: number): number =>
+      coefficients[at] ** 2 /
+      errors[at] /
+      penaltyOf(terms[at].basis) /
+      (approximates(at) ? APPROXIMATING : 1);
     const [weakest] = free
       .filter((at) => !isRequired(fields[terms[at].field], terms[at].basis))
       .filter(
@@ -194,12 +216,13 @@ export function selectTerms(
   frames: Frames,
   progress: (fraction: number, note: string) => void,
 ): Selection | undefined {
-  const [library, some] = [libraryFor(frames), someLanes(frames, FIRST_FRAMES)];
+  const stepVariances = stepVariancesOf(frames);
+  const [library, some] = [libraryFor(frames, stepVariances), someLanes(frames, FIRST_FRAMES)];
   let rounds = 0;
   const advance = (terms: number): void => progress(1 - 0.8 ** rounds++, `${terms} terms`);
   const untried = {
     box: boundsOf(frames.points, frames.size),
-    stepVariances: stepVariancesOf(frames),
+    stepVariances,
     parts: 0,
   };
   const first = refine(some, library, linearFit(frames, library), untried, advance);

@@ -1,6 +1,6 @@
 // Stepwise choice of terms for one field, on the quadratic approximation of its likelihood.
 import { leastBy } from "@eprnet/kernels";
-import { type Basis, needs } from "./terms.ts";
+import { type Basis, isPolynomial, needs } from "./terms.ts";
 
 /** Twice the log-likelihood is 2θ·b − θ·Gθ, where G is `gram`, of which the lower half is filled, and b is `response`. */
 export interface Quadratic {
@@ -75,8 +75,6 @@ function descend(
     chosen = next;
   }
 }
-
-const isPolynomial = ({ kind }: Basis): boolean => kind === "monomial";
 
 export const bestPolynomial = (
   quadratic: Quadratic,

@@ -46,6 +46,8 @@ export const fieldAt = (size: number, role: Field["role"], axis: number, source?
 
 export const monomial = (powers: readonly number[]): Basis => ({ kind: "monomial", powers });
 
+export const isPolynomial = ({ kind }: Basis): boolean => kind === "monomial";
+
 export const degreeOf = (basis: Basis): number =>
   basis.kind === "monomial" ? basis.powers.reduce((total, power) => total + power, 0) : Infinity;
 

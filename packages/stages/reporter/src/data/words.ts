@@ -34,7 +34,7 @@ export function dataLines(summary: Summary): string[] {
 export function dataMethods({ data, uncertainty }: Summary): string[] {
   if (!data) return [];
   return [
-    `A stochastic differential equation was inferred from ${counted(data.frames, "frame")} by a Gaussian quasi-likelihood, from a second-order Kalman filter that integrates the drift over each interval and allows for errors of measurement.`,
+    `A stochastic differential equation was inferred from ${counted(data.frames, "frame")} by a Gaussian quasi-likelihood, from a central-difference Kalman filter that integrates the drift over each interval and allows for errors of measurement.`,
     `Its ${data.terms.drift} terms of drift and ${data.terms.noise} of noise were chosen stepwise from polynomials and localised functions, with a penalty that grows with the library, and the filter's bias was removed by simulating the fitted model.`,
     "Irreversibility was tested on the data alone, by reversing blocks of them at random.",
     ...(uncertainty
