@@ -155,3 +155,18 @@ it("balances samples that have not mixed, unless the potential's depths are in d
   expect(await shareOnTheRight(shape)).toBeCloseTo(0.05, 1.7);
   expect(await shareOnTheRight(`${shape} - 0.1*tanh(6*x)`)).toBeGreaterThan(0.3);
 });
+
+it("does not thin samples to wells between which their trajectories pass", async () => {
+  const model = wells(0.4);
+  const sampled = await runStage(
+    sampler,
+    { count: 1000, duration: 10, snapshots: 20, interval: 3 },
+    { model },
+  );
+  const { samples } = sampled.outputs;
+  const skewed = { ...samples, points: samples.points.map((x, at) => (at % 2 === 0 ? -x : x)) };
+  const given = { model, samples: skewed, potential: exactPotential({ ...model, potential: shape }) };
+  expect((await runStage(basinBalancer, {}, given)).outputs.samples.points.length).toBe(
+    samples.points.length,
+  );
+});

@@ -8,7 +8,7 @@ import { framesOf, unitsOf } from "../src/frames.ts";
 import { bistable, inferred, relaxing, simulated } from "./series.ts";
 
 const slopeOf = ({ driftAt }) => driftAt(0.5)[0] - driftAt(-0.5)[0];
-const near = (value, wanted, share) => expect(Math.abs(value / wanted - 1)).toBeLessThan(share);
+const expectNear = (value, wanted, share) => expect(Math.abs(value / wanted - 1)).toBeLessThan(share);
 
 describe("a double well seen through errors of measurement", () => {
   let series, found;
@@ -21,8 +21,8 @@ describe("a double well seen through errors of measurement", () => {
     expect(found.facts.terms).toEqual({ drift: 4, noise: 1 });
     for (const x of [-1.3, -0.5, 0.5, 1.3])
       expect(Math.abs(found.driftAt(x)[0] - (x - x ** 3))).toBeLessThan(0.05);
-    near(found.model.noise, 0.125, 0.04);
-    near(found.facts.measurementNoise.x, 0.08, 0.08);
+    expectNear(found.model.noise, 0.125, 0.04);
+    expectNear(found.facts.measurementNoise.x, 0.08, 0.08);
     expect(found.codes).toEqual([]);
     const steps = series.points.subarray(1).map((x, at) => x - series.points[at]);
     expect(dot(steps, steps) / steps.length / 0.4).toBeGreaterThan(1.1 * 0.125);
@@ -43,8 +43,8 @@ it("has replicates that scatter as theory says a rate must", async () => {
     return left - right;
   });
   // √(2λ/T), and a little more for the errors of measurement that had to be ruled out.
-  near(deviation(rates), 1.15 * Math.sqrt(2 / 2000), 0.25);
-  near(mean(rates), 1, 0.1);
+  expectNear(deviation(rates), 1.15 * Math.sqrt(2 / 2000), 0.25);
+  expectNear(mean(rates), 1, 0.1);
 });
 
 it.each([
@@ -54,8 +54,8 @@ it.each([
   ["frames that average over their interval", { blur: true }, ["data-blur"]],
 ])("finds the rate and the noise from %s", async (_, changes, codes) => {
   const found = await inferred(simulated({ ...relaxing, frames: 30_000, ...changes }));
-  near(-slopeOf(found), 1, 0.1);
-  near(found.model.noise, 0.5, 0.07);
+  expectNear(-slopeOf(found), 1, 0.1);
+  expectNear(found.model.noise, 0.5, 0.07);
   expect(found.codes).toEqual(codes);
 });
 
@@ -67,8 +67,8 @@ it("gives the same model in any units and about any origin", async () => {
     time: series.time.map((t) => 1e-3 * t),
   };
   const [plain, other] = [await inferred(series), await inferred(moved)];
-  near(other.driftAt(1e4 + 140)[0], 1e5 * plain.driftAt(1.4)[0], 0.01);
-  near(other.model.noise, 1e7 * plain.model.noise, 0.01);
+  expectNear(other.driftAt(1e4 + 140)[0], 1e5 * plain.driftAt(1.4)[0], 0.01);
+  expectNear(other.model.noise, 1e7 * plain.model.noise, 0.01);
 });
 
 it("finds noise that depends on the state, and a drift that no polynomial fits", async () => {
@@ -85,7 +85,11 @@ it("finds noise that depends on the state, and a drift that no polynomial fits",
   expect(model.variables[0].drift).toContain("tanh");
   for (const x of [-2, -0.5, 0.5, 2]) {
     expect(Math.abs(driftAt(x)[0] - rate(x))).toBeLessThan(0.3);
-    near(Math.sqrt(2 * model.noise) * evaluate(equationsOf(model).diffusion[0][0], () => x), size(x), 0.04);
+    expectNear(
+      Math.sqrt(2 * model.noise) * evaluate(equationsOf(model).diffusion[0][0], () => x),
+      size(x),
+      0.04,
+    );
   }
 });
 

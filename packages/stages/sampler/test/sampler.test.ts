@@ -96,3 +96,24 @@ it("spreads its samples evenly along a lone cycle, whose phase weak noise would 
   expect(Math.hypot(...columnMoments(outputs.samples.points, 2).mean)).toBeLessThan(0.05);
   expect(warnings).toEqual([]);
 });
+
+it("gives both the fast and the slow variable their spread, at rates eight decades apart", async () => {
+  // Without its walls, which lie twenty spreads away, U = (x − 1)²/2 + (y − x)²/2, to within 1e-8.
+  const model = modelOf(
+    { x: "1 - x", y: "1e8*(x - y)" },
+    {
+      range: [0, 3],
+      walls: "lower",
+      noise: 0.001,
+      diffusion: [
+        ["1", "0"],
+        ["0", "1e4"],
+      ],
+    },
+  );
+  const { outputs, warnings } = await runStage(sampler, { count: 500, snapshots: 20 }, { model });
+  const parts = outputs.samples.points.map((value, at, all) => (at % 2 ? value - all[at - 1] : value));
+  for (const spread of columnMoments(parts, 2).deviation)
+    expect(Math.abs(spread ** 2 / 0.001 - 1)).toBeLessThan(0.08);
+  expect(warnings).toEqual([]);
+});

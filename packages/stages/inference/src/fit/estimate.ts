@@ -83,7 +83,8 @@ export function estimate(
   let coefficients = bounded(start);
   let found: Estimate | undefined;
   for (let iteration = 0; iteration < ITERATIONS;) {
-    let [scores, variance] = scoresWithVariance(filter, frames, coefficients);
+    const [atStart, variance] = scoresWithVariance(filter, frames, coefficients);
+    let scores = atStart;
     if (!Number.isFinite(variance.sum() + scores.deviance)) return found;
     const root = rootOf(variance);
     const slopes = root.mmul(whitenedSlopes(filter, frames, coefficients)).mmul(root.transpose());

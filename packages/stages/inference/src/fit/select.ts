@@ -1,142 +1,19 @@
 // Chooses the terms: fit, score every function of the library against what is left, and take the best subset.
-import { along, boundsOf, concatenate, takeRows } from "@eprnet/kernels";
+import { boundsOf, concatenate } from "@eprnet/kernels";
 import { type Frames, someLanes } from "../frames.ts";
-import { type Estimate, estimate, responseOf, times } from "./estimate.ts";
+import { type Estimate, estimate } from "./estimate.ts";
 import { Filter } from "./filter.ts";
 import type { FilterDesign } from "./filter-step.ts";
 import { libraryFor, type Library } from "./library.ts";
 import { libraryScores, subsampleWeights } from "./library-scores.ts";
+import { partOf, penaltiesIn, prunedWith, reselected } from "./penalties.ts";
 import { linearFit, partsFor, stepVariancesOf } from "./start.ts";
-import { bestPolynomial, bestSubset, type Quadratic, solveOn } from "./subset.ts";
-import {
-  type Basis,
-  constantAt,
-  degreeOf,
-  type Field,
-  fieldsOf,
-  type Fit,
-  isPolynomial,
-  needs,
-} from "./terms.ts";
+import { fieldsOf, type Fit } from "./terms.ts";
 
-/** The chance that any term is chosen that the dynamics lack. */
-const SIGNIFICANCE = 0.05;
 const [ROUNDS, FIRST_FRAMES] = [10, 30_000];
-/** The share of its promise by which a round's quadratic approximation may be wrong. */
-const QUADRATIC_ERROR = 0.01;
-/**
- * Where localised functions are needed, the truth is in no library, and a term left out biases more than one too many
- * scatters. Terms then pay this share of their penalty.
- */
-const APPROXIMATING = 0.4;
+
 /** In deviance for each frame. */
 const VETO = 0.002;
-
-/** In twice the log-likelihood: 2 ln(size/p). Localised functions are the larger library, and so come second. */
-function penaltiesIn({ functions, offered }: Library): (basis: Basis) => number {
-  const all = offered.flat().map((at) => functions[at]);
-  const polynomials = all.filter(({ kind }) => kind === "monomial").length;
-  return ({ kind }) => 2 * Math.log((kind === "monomial" ? polynomials : all.length) / SIGNIFICANCE);
-}
-
-/** Every variable has a mean, a pull towards it, noise, and an error of measurement. */
-const isRequired = ({ role, axis }: Field, basis: Basis): boolean =>
-  role !== "mixing" &&
-  (degreeOf(basis) === 0 ||
-    (role === "drift" && basis.kind === "monomial" && degreeOf(basis) === 1 && basis.powers[axis] === 1));
-
-/** The best terms for one field, with the coefficients that the quadratic approximation gives them. */
-function reselected(
-  found: Estimate,
-  field: number,
-  own: Field,
-  scored: Quadratic,
-  penaltyOf: (basis: Basis) => number,
-): Fit {
-  const { functions, gram } = scored;
-  // A score's slope is its variance only up to a factor, which errors of measurement raise.
-  const level = constantAt(found.terms, field);
-  const factor =
-    level < 0 ? 1 : Math.max(0.2, found.slopes.get(level, level) / found.variance.get(level, level));
-  const response = scored.response.slice();
-  const present = found.terms.flatMap((term, at) => {
-    if (term.field !== field) return [];
-    const place = functions.indexOf(term.basis);
-    response.forEach(
-      (_, row) =>
-        (response[row] +=
-          factor *
-          found.coefficients[at] *
-          gram[Math.max(row, place) * functions.length + Math.min(row, place)]),
-    );
-    return place;
-  });
-  const quadratic = { functions, gram, response };
-  const required = [...functions.keys()].filter((at) => isRequired(own, functions[at]));
-  const gainOf = (chosen: readonly number[]): number => solveOn(quadratic, chosen)?.gain ?? 0;
-  // The approximation is only good to a share of what it promises, so small terms wait until the large ones are in.
-  const doubt = QUADRATIC_ERROR * (gainOf(bestPolynomial(quadratic, penaltyOf, required)) - gainOf(present));
-  const chosenAt = (share: number, start: readonly number[]): readonly number[] =>
-    bestSubset(quadratic, (basis) => share * penaltyOf(basis) + Math.max(0, doubt), required, start);
-  const sure = chosenAt(1, present);
-  const chosen = (
-    sure.every((at) => isPolynomial(functions[at])) ? sure : chosenAt(APPROXIMATING, present)
-  ).toSorted((a, b) => a - b);
-  const solved = solveOn(quadratic, chosen)?.coefficients;
-  return solved
-    ? {
-        terms: chosen.map((at) => ({ field, basis: functions[at] })),
-        coefficients: solved.map((value) => value / factor),
-      }
-    : partOf(found, field);
-}
-
-function partOf({ terms, coefficients }: Fit, field: number): Fit {
-  const kept = [...terms.keys()].filter((at) => terms[at].field === field);
-  return { terms: kept.map((at) => terms[at]), coefficients: takeRows(coefficients, 1, kept) };
-}
-
-/** Drops, one by one, the terms that gain less than their penalty when all the others may make up for them (Wald's test). */
-function prunedWith(penaltyOf: (basis: Basis) => number, size: number, given: Estimate): Estimate {
-  const fields = fieldsOf(size);
-  for (let found = given; ;) {
-    const { terms, coefficients, variance, slopes, free } = found;
-    const response = responseOf(found);
-    const errors = response.mmul(variance).mmul(response.transpose()).diag();
-    const approximates = (at: number): boolean =>
-      terms.some(
-        ({ field, basis }, other) => other !== at && field === terms[at].field && !isPolynomial(basis),
-      );
-    const worth = (at: number): number =>
-      coefficients[at] ** 2 /
-      errors[at] /
-      penaltyOf(terms[at].basis) /
-      (approximates(at) ? APPROXIMATING : 1);
-    const [weakest] = free
-      .filter((at) => !isRequired(fields[terms[at].field], terms[at].basis))
-      .filter(
-        (at) => !terms.some(({ field, basis }) => field === terms[at].field && needs(basis, terms[at].basis)),
-      )
-      .toSorted((a, b) => worth(a) - worth(b));
-    if (weakest === undefined || worth(weakest) >= 1) return found;
-    const kept = [...terms.keys()].filter((at) => at !== weakest);
-    const rest = {
-      slopes: slopes.selection(kept, kept),
-      free: [...kept.keys()].filter((at) => free.includes(kept[at])),
-    };
-    const change = times(
-      responseOf(rest),
-      kept.map((at) => slopes.get(at, weakest)),
-    );
-    found = {
-      ...found,
-      ...rest,
-      terms: kept.map((at) => terms[at]),
-      coefficients: along(takeRows(coefficients, 1, kept), coefficients[weakest], change),
-      variance: variance.selection(kept, kept),
-    };
-  }
-}
 
 export interface Selection {
   readonly found: Estimate;
