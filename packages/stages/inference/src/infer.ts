@@ -102,7 +102,7 @@ export function infer(
   const transitions = cores.outlines.length > 1 ? transitionsIn(series, cores) : undefined;
   const findings = [
     lengthFinding(series, steps, memories),
-    coarsenessFinding(rate),
+    coarsenessFinding(series, rate),
     residuals.stationarity(memories),
     memory,
     residuals.jumps(),

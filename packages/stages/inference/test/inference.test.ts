@@ -2,9 +2,11 @@ import { searchOf } from "@eprnet/attractors";
 import { compileDrift, equationsOf } from "@eprnet/dynamics";
 import { evaluate } from "@eprnet/expressions";
 import { deviation, dot, mean, Random } from "@eprnet/kernels";
+import { runStage } from "@eprnet/stage";
 import { beforeAll, describe, expect, it } from "vitest";
 import { reversibilityChance } from "../src/checks/irreversibility.ts";
 import { framesOf, unitsOf } from "../src/frames.ts";
+import { bootstrap } from "../src/index.ts";
 import { bistable, inferred, relaxing, simulated } from "./series.ts";
 
 const slopeOf = ({ driftAt }) => driftAt(0.5)[0] - driftAt(-0.5)[0];
@@ -84,7 +86,8 @@ it("finds noise that depends on the state, and a drift that no polynomial fits",
   );
   expect(model.variables[0].drift).toContain("tanh");
   for (const x of [-2, -0.5, 0.5, 2]) {
-    expect(Math.abs(driftAt(x)[0] - rate(x))).toBeLessThan(0.3);
+    // Three standard errors.
+    expect(Math.abs(driftAt(x)[0] - rate(x))).toBeLessThan(0.45);
     expectNear(
       Math.sqrt(2 * model.noise) * evaluate(equationsOf(model).diffusion[0][0], () => x),
       size(x),
@@ -132,7 +135,27 @@ describe("data that cannot support a model", () => {
     expect((await inferred(spoilt)).codes).toContain("data-jumps");
     const apart = simulated({ ...bistable, noise: () => [0.2], frames, length: frames / 2 });
     const points = apart.points.map((x, frame) => (frame < frames / 2 ? x : -x));
-    expect((await inferred({ ...apart, points })).codes).toContain("data-no-transitions");
+    const series = { ...apart, points };
+    const { codes, model, inference } = await inferred(series, { replicates: 10 });
+    expect(codes).toContain("data-no-transitions");
+
+    // Simulations that never cross would all agree on the wells' weights.
+    const attractors = [-1, 1].map((x, at) => ({ name: `A${at + 1}`, position: { x }, probability: 0.5 }));
+    const analysis = { variables: ["x"], findings: { attractors, transitions: [] } };
+    const deep = {
+      ...inference,
+      replicates: inference.replicates.map((each) => ({ ...each, noise: each.noise / 10 })),
+    };
+    const given = {
+      model,
+      inference: deep,
+      series,
+      analysis,
+      potential: { variables: ["x"], noise: model.noise },
+    };
+    const { uncertainty } = (await runStage(bootstrap, { effort: 0.1 }, given)).outputs;
+    expect(uncertainty.attractors.map(({ probability }) => probability)).toEqual([undefined, undefined]);
+    expect(uncertainty.band.halfWidths.filter((width) => width !== null)).toEqual([]);
   });
 
   it("are refused when too few, too coarse, constant or tied", async () => {

@@ -33,7 +33,7 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
     section(
       "transitions",
       "Transitions",
-      analysis && transitionsPart(analysis, subject.uncertainty !== undefined),
+      analysis && transitionsPart(analysis, subject.uncertainty),
       figureGrid(panels.transitions),
     ),
     section("currents", "Forces and flux", figureGrid(panels.flux), analysis && fluxPart(subject, analysis)),

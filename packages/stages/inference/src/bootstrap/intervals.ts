@@ -126,6 +126,8 @@ export function uncertaintyOf(
     return steadyStateOf(replicate, survey, new Random("bootstrap", seed, at));
   });
   const factor = studentFactor(states.length);
+  // Where most runs leave some well unseen, their scatter is nil and says nothing.
+  const mixed = mean(states.map((state) => Number(state.mixed))) > 0.5;
   /** Undefined where some replicate has no value. `own` is the interval that the analysis gave. */
   function about(
     value: number,
@@ -133,7 +135,7 @@ export function uncertaintyOf(
     own?: readonly number[],
   ): Interval | undefined {
     const reach = Math.hypot(factor * deviation(states.map(statistic)), own ? (own[1] - own[0]) / 2 : 0);
-    return Number.isFinite(reach + value) ? [value - reach, value + reach] : undefined;
+    return mixed && Number.isFinite(reach + value) ? [value - reach, value + reach] : undefined;
   }
   const mapped = (interval: Interval | undefined, back: (end: number) => number): Interval | undefined =>
     interval && [back(interval[0]), back(interval[1])];
@@ -167,16 +169,15 @@ export function uncertaintyOf(
     replicates: states.length,
     attractors: attractors.map(({ name, probability, probabilityInterval }) => {
       const home = homes.get(name)!;
+      const own = probabilityInterval?.map(logOdds);
       const odds = about(
         logOdds(probability ?? NaN),
         ({ probabilities }) => logOdds(probabilities[home]),
-        probabilityInterval?.map(logOdds).filter(Number.isFinite).length === 2
-          ? probabilityInterval.map(logOdds)
-          : undefined,
+        own?.every(Number.isFinite) ? own : undefined,
       );
       return {
         name,
-        appears: mean(found.map((own) => Number(own.includes(home)))),
+        appears: mean(found.map((each) => Number(each.includes(home)))),
         probability: mapped(odds, (end) => 1 / (1 + Math.exp(-end))),
       };
     }),
@@ -204,6 +205,6 @@ export function uncertaintyOf(
         rate.value + factor * rate.standardError,
       ],
     },
-    band: bandOf(states, survey),
+    band: bandOf(mixed ? states : [], survey),
   };
 }

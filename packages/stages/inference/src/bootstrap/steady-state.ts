@@ -29,6 +29,8 @@ export interface SteadyState {
   /** The probability of each node of the grid, and the samples behind it. */
   readonly masses: Float64Array;
   readonly counts: Float64Array;
+  /** Whether every well was left. If not, the wells' weights and the times only repeat the start. */
+  readonly mixed: boolean;
   readonly probabilities: readonly number[];
   readonly logTime: (from: number, to: number) => number;
   readonly entropyProduction: number;
@@ -96,6 +98,9 @@ export function steadyStateOf(
   return {
     masses: overWells(visits.map((time, well) => probabilities[well] / (time + 1))),
     counts: overWells(visits.map(() => 1)),
+    mixed:
+      wells === 1 ||
+      visits.every((_, from) => visits.some((__, to) => to !== from && jumps[from * wells + to] > 0)),
     probabilities,
     logTime: (from, to) => logPassageTime(rates, from, to),
     entropyProduction: dot(

@@ -3,6 +3,8 @@ import { thinRows } from "@eprnet/kernels";
 import { coverageOf, covered } from "@eprnet/potentials";
 import type { Series } from "@eprnet/stage/kinds/series";
 import type { Cores } from "../cores.ts";
+import { intervalsOf } from "../frames.ts";
+import { autocorrelation } from "./correlation.ts";
 import { type Finding, worstOf } from "./finding.ts";
 
 export const lengthFinding = ({ variables }: Series, steps: number, memories: readonly number[]): Finding =>
@@ -16,13 +18,20 @@ export const lengthFinding = ({ variables }: Series, steps: number, memories: re
     })),
   );
 
-export const coarsenessFinding = (rate: number): Finding => ({
-  code: "data-coarse",
-  label: "The interval between frames, times the drift's fastest rate",
-  value: rate,
-  limit: 1.2,
-  message: `The frames are too far apart: the drift's fastest rate changes the state ${rate.toFixed(1)} times over between two, so fast rates and the noise are uncertain. Record more often.`,
-});
+/** Coarse frames can pass for slow dynamics with large errors, so the decay of their correlation counts beside the `fitted` rate. */
+export function coarsenessFinding(series: Series, fitted: number): Finding {
+  const decays = autocorrelation(series.points, intervalsOf(series), [1, 2]).map(
+    ([first, second]) => -Math.log(Math.max(0.05, second / first)) || 0,
+  );
+  const rate = Math.max(fitted, ...decays);
+  return {
+    code: "data-coarse",
+    label: "The interval between frames, times the fastest rate",
+    value: rate,
+    limit: 1.2,
+    message: `The frames are too far apart: about ${rate.toFixed(1)} of the fastest relaxation times pass between two, so fast rates and the noise are uncertain. Record more often.`,
+  };
+}
 
 /** How often the data pass between attractors, and the fewest times that any is left. */
 export function transitionsIn({ points, stretch }: Series, cores: Cores): { total: number; fewest: number } {

@@ -93,6 +93,7 @@ export function bandPanels({ uncertainty }: Subject, plane: Plane): Panel[] {
   const { variables, box, side, halfWidths } = uncertainty.band;
   const [nodes, widths] = [gridPoints(box, side), Float64Array.from(halfWidths, (width) => width ?? NaN)];
   const known = range(widths.length).filter((node) => widths[node] >= 0);
+  if (known.length === 0) return [];
   const tables = {
     band: [
       ...pointColumns(variables, takeRows(nodes, box.length, known)),

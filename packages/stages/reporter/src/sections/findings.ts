@@ -1,4 +1,5 @@
 import type { Analysis, Attractor, Position, Topography, Transition } from "@eprnet/stage/kinds/analysis";
+import type { Intervals } from "@eprnet/stage/kinds/inference";
 import { errorText, intervalText, passageText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
 import { readable, readableTo } from "../page/format.ts";
@@ -192,13 +193,15 @@ export function topographyPart(
 
 function transitionRow(
   { from, to, action, actionOverNoise, converged, saddle, via, order, passageTime: time }: Transition,
-  fromData: boolean,
+  fromData: Intervals | undefined,
 ): Content[] {
   const movers = order
     .slice(0, 5)
     .map(({ variable, change }) => `${variable}\u00a0${change > 0 ? "↑" : "↓"}`);
   const detail = fromData
-    ? time?.interval && intervalText(time.interval)
+    ? fromData.passageTimes.some((each) => each.from === from && each.to === to)
+      ? intervalText(time!.interval!)
+      : "not known"
     : time?.method === "simulated"
       ? `${intervalText(time.interval)}, from ${time.arrivals} passages`
       : time?.method === "weighted-ensemble"
@@ -215,7 +218,10 @@ function transitionRow(
   ];
 }
 
-export function transitionsPart({ findings: { transitions } }: Analysis, fromData: boolean): Content {
+export function transitionsPart(
+  { findings: { transitions } }: Analysis,
+  fromData: Intervals | undefined,
+): Content {
   const heads = [
     "Transition",
     "Route",
