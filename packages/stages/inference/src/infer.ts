@@ -7,7 +7,7 @@ import type { Series } from "@eprnet/stage/kinds/series";
 import type { Finding } from "./checks/finding.ts";
 import { reversibilityChance } from "./checks/irreversibility.ts";
 import { compareMemory } from "./checks/memory.ts";
-import { requireInformative } from "./checks/refusals.ts";
+import { refuseInertia, requireInformative } from "./checks/refusals.ts";
 import { Residuals } from "./checks/residuals.ts";
 import {
   coarsenessFinding,
@@ -91,6 +91,8 @@ export function infer(
     measuredLike(experimentOn(fit), frames, copies),
   );
   const found = pruned(corrected.found);
+  const convergence = convergenceFinding(selection.stalled ? Infinity : found.misfit);
+  if (!(convergence.value <= convergence.limit)) refuseInertia(series);
   const setting = settingOf(found);
   const plain = modelOf(found, setting);
   const model = withSearch(plain, searchOf(plain));
@@ -109,7 +111,7 @@ export function infer(
     mismatch,
     ...(transitions ? [transitionFinding(transitions.fewest)] : []),
     strayFinding(series, cores),
-    convergenceFinding(selection.stalled ? Infinity : found.misfit),
+    convergence,
   ];
   for (const { code, value, limit, message } of findings) if (!(value <= limit)) warn({ code, message });
 

@@ -5,6 +5,7 @@ import { deviation, dot, mean, Random } from "@eprnet/kernels";
 import { runStage } from "@eprnet/stage";
 import { beforeAll, describe, expect, it } from "vitest";
 import { reversibilityChance } from "../src/checks/irreversibility.ts";
+import { refuseInertia } from "../src/checks/refusals.ts";
 import { framesOf, unitsOf } from "../src/frames.ts";
 import { bootstrap } from "../src/index.ts";
 import { bistable, inferred, relaxing, simulated } from "./series.ts";
@@ -120,7 +121,10 @@ describe("irreversibility", () => {
 describe("data that cannot support a model", () => {
   const frames = 8000;
   it.each([
-    ["data-memory", { drift: ([x, v]) => [v, -x - v], noise: () => [0, 1], start: [0, 0], shown: 1 }],
+    [
+      "data-memory",
+      { drift: ([x, y]) => [-0.3 * x + y, -0.3 * y - x], noise: () => [1, 0.3], start: [0, 0], shown: 1 },
+    ],
     ["data-not-stationary", { noise: (_, time) => [time < 1600 ? 1 : 1.5] }],
     ["data-not-stationary", { drift: ([x], time) => [time / 1500 - x] }],
     ["data-short", { drift: () => [0] }],
@@ -156,6 +160,12 @@ describe("data that cannot support a model", () => {
     const { uncertainty } = (await runStage(bootstrap, { effort: 0.1 }, given)).outputs;
     expect(uncertainty.attractors.map(({ probability }) => probability)).toEqual([undefined, undefined]);
     expect(uncertainty.band.halfWidths.filter((width) => width !== null)).toEqual([]);
+  });
+
+  it("are refused for inertia, should their fit fail", () => {
+    const gliding = { drift: ([x, v]) => [v, -x - v], noise: () => [0, 1], start: [0, 0], shown: 1 };
+    expect(() => refuseInertia(simulated({ ...relaxing, frames, ...gliding }))).toThrow(/correlate by \+0.7/);
+    expect(() => refuseInertia(simulated({ ...relaxing, frames, blur: true }))).not.toThrow();
   });
 
   it("are refused when too few, too coarse, constant or tied", async () => {

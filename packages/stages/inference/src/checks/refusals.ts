@@ -1,4 +1,4 @@
-import { columnMoments, covarianceAbout, thinRows } from "@eprnet/kernels";
+import { along, columnMoments, covarianceAbout, range, takeRows, thinRows } from "@eprnet/kernels";
 import { badInput } from "@eprnet/stage";
 import type { Series } from "@eprnet/stage/kinds/series";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
@@ -42,6 +42,31 @@ export function requireInformative(series: Series): void {
       throw badInput(
         `"${variables[axis]}" is sampled too coarsely, or is all noise: successive frames correlate by only ${correlation.toFixed(2)}. ` +
           "Record it more often, check that the rows are in order of time, or leave it out with --columns.",
+      );
+  });
+}
+
+/** The most by which successive steps correlate when frames average over their whole interval. */
+const BLURRED = 0.25;
+
+/** For a series that could not be fitted. Steps along a smooth orbit correlate too, so by itself this proves nothing. */
+export function refuseInertia(series: Series): void {
+  const { variables, points } = series;
+  const intervals = intervalsOf(series);
+  const ends = range(intervals.length).filter((frame) => intervals[frame] > 0);
+  const [after, before] = [0, 1].map((back) =>
+    takeRows(
+      points,
+      variables.length,
+      ends.map((frame) => frame - back),
+    ),
+  );
+  const joined = Float64Array.from(ends, (frame) => intervals[frame - 1]);
+  autocorrelation(along(after, -1, before), joined, [1]).forEach(([correlation], axis) => {
+    if (correlation > BLURRED)
+      throw badInput(
+        `No first-order model fits: successive steps of "${variables[axis]}" correlate by +${correlation.toFixed(2)}, which means inertia, smoothing or a hidden variable. ` +
+          "Add the missing variable or a velocity with --columns, or use unsmoothed data.",
       );
   });
 }
