@@ -60,7 +60,7 @@ const missing = (names: readonly string[], wanted: string): UnreadableFile =>
     `There is no column "${wanted}".${suggest(wanted, names) || ` The columns are ${quotedList(names)}.`}`,
   );
 
-export function columnNamed(names: readonly string[], wanted: string): number {
+function columnNamed(names: readonly string[], wanted: string): number {
   const column = find(names, wanted);
   if (column === undefined) throw missing(names, wanted);
   return column;

@@ -79,11 +79,9 @@ function bandOf(states: readonly SteadyState[], { view, box, side }: Survey): Un
   const nodes = range(side ** box.length);
   const told = nodes.filter((node) => mean(states.map(({ counts }) => counts[node])) >= TELLING);
   const usual = Float64Array.from(told, (node) => mean(states.map(({ masses }) => masses[node])));
-  const heights = states.map(({ masses, counts }) => {
+  const heights = states.map(({ masses }) => {
     // An empty node stands for half a sample.
-    const own = usual.map(
-      (mass, at) => -Math.log(masses[told[at]] || mass / (2 * TELLING + counts[told[at]])),
-    );
+    const own = usual.map((mass, at) => -Math.log(masses[told[at]] || mass / (2 * TELLING)));
     const centre = dot(own, usual) / usual.reduce((total, mass) => total + mass, 0);
     return own.map((height) => height - centre);
   });

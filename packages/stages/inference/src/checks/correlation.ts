@@ -3,6 +3,12 @@ import { columnMoments } from "@eprnet/kernels";
 /** The pairs of frames from which one correlation is taken. */
 const PAIRS = 100_000;
 
+/** For each frame, how many earlier ones are joined to it with no gap. */
+export function joinedBefore(intervals: Float64Array): Int32Array {
+  let run = 0;
+  return Int32Array.from(intervals, (interval) => (run = interval > 0 ? run + 1 : 0));
+}
+
 /** For each variable, its correlation at some lags in frames. Frames are paired only where all `intervals` between them are positive. */
 export function autocorrelation(
   points: Float64Array,
@@ -11,8 +17,7 @@ export function autocorrelation(
 ): number[][] {
   const size = points.length / intervals.length;
   const { mean, deviation } = columnMoments(points, size);
-  let run = 0;
-  const reach = Int32Array.from(intervals, (interval) => (run = interval > 0 ? run + 1 : 0));
+  const reach = joinedBefore(intervals);
   const stride = Math.ceil(intervals.length / PAIRS);
   return mean.map((centre, axis) =>
     lags.map((lag) => {

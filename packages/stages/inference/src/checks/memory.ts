@@ -5,7 +5,7 @@ import type { Series } from "@eprnet/stage/kinds/series";
 import { axesOf } from "../fit/terms.ts";
 import { intervalsOf, standardised } from "../frames.ts";
 import { type Experiment, measured } from "../measure.ts";
-import { autocorrelation } from "./correlation.ts";
+import { autocorrelation, joinedBefore } from "./correlation.ts";
 import { type Finding, worstOf } from "./finding.ts";
 
 const [LANES, LAG_COUNT, LONGEST_LAG] = [64, 40, 2048];
@@ -20,10 +20,9 @@ function memoryOf(curve: readonly number[], lags: readonly number[]): number {
   return lags[last] / Math.max(1e-3, -Math.log(Math.min(1, Math.abs(curve[last]))));
 }
 
-/** In frames: up to half the length that a good share of the stretches have, and to an eighth of the record. */
+/** In frames: as far back as three frames in ten are joined, and to an eighth of the record. */
 function lagsFor(points: Float64Array, intervals: Float64Array): number[] {
-  let run = 0;
-  const runs = Int32Array.from(intervals, (interval) => (run = interval > 0 ? run + 1 : 0)).sort();
+  const runs = joinedBefore(intervals).sort();
   const reachable = Math.max(1, Math.min(LONGEST_LAG, runs.length / 8, runs[Math.floor(0.7 * runs.length)]));
   const doubling = axesOf(Math.floor(Math.log2(reachable)) + 1).map((power) => 2 ** power);
   const memories = autocorrelation(points, intervals, doubling).map((curve) =>

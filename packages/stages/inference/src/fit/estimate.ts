@@ -111,11 +111,11 @@ export function estimate(
       for (let halving = 0; halving < HALVINGS; halving++) {
         const trial = bounded(along(coefficients, 2 ** -halving, step));
         const after = filter.scores(frames, trial);
+        const left = misfitOf(after);
         // Scores also vanish where the noise grows without bound, which the likelihood shows.
-        if (!(misfitOf(after) < misfit && after.deviance < scores.deviance + misfit + terms.length ** 2))
-          continue;
-        isFast = misfitOf(after) < misfit / 3;
-        [coefficients, scores, misfit] = [trial, after, misfitOf(after)];
+        if (!(left < misfit && after.deviance < scores.deviance + misfit + terms.length ** 2)) continue;
+        isFast = left < misfit / 3;
+        [coefficients, scores, misfit] = [trial, after, left];
         break;
       }
     }

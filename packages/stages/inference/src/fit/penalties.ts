@@ -68,12 +68,12 @@ export function reselected(
   const gainOf = (chosen: readonly number[]): number => solveOn(quadratic, chosen)?.gain ?? 0;
   // The approximation is only good to a share of what it promises, so small terms wait until the large ones are in.
   const doubt = QUADRATIC_ERROR * (gainOf(bestPolynomial(quadratic, penaltyOf, required)) - gainOf(present));
-  const chosenAt = (share: number, start: readonly number[]): readonly number[] =>
-    bestSubset(quadratic, (basis) => share * penaltyOf(basis) + Math.max(0, doubt), required, start);
-  const sure = chosenAt(1, present);
-  const chosen = (
-    sure.every((at) => isPolynomial(functions[at])) ? sure : chosenAt(APPROXIMATING, present)
-  ).toSorted((a, b) => a - b);
+  const chosenAt = (share: number): readonly number[] =>
+    bestSubset(quadratic, (basis) => share * penaltyOf(basis) + Math.max(0, doubt), required, present);
+  const sure = chosenAt(1);
+  const chosen = (sure.every((at) => isPolynomial(functions[at])) ? sure : chosenAt(APPROXIMATING)).toSorted(
+    (a, b) => a - b,
+  );
   const solved = solveOn(quadratic, chosen)?.coefficients;
   return solved
     ? {

@@ -102,7 +102,7 @@ export function selectTerms(
     stepVariances,
     parts: 0,
   };
-  const first = refine(some, library, linearFit(frames, library), untried, advance);
+  const first = refine(some, library, linearFit(frames, library, stepVariances), untried, advance);
   const last = first && some !== frames ? refine(frames, library, first.found, first.design, advance) : first;
   return last && { ...last, pruned: (each) => prunedWith(penaltiesIn(library), frames.size, each) };
 }

@@ -42,7 +42,7 @@ export const stepVariancesOf = (frames: Frames): number[] =>
   columnMoments(stepsTo(frames, stepEnds(frames)), frames.size).deviation.map((spread) => spread ** 2);
 
 /** A linear drift by least squares. Errors of measurement show in the correlation of successive residuals. */
-export function linearFit(frames: Frames, { functions }: Library): Fit {
+export function linearFit(frames: Frames, { functions }: Library, stepVariances: readonly number[]): Fit {
   const { size, points, intervals } = frames;
   const regressors = (ends: Int32Array): Matrix =>
     new Matrix(
@@ -63,7 +63,7 @@ export function linearFit(frames: Frames, { functions }: Library): Fit {
           .mean("column")
       : variances.map(() => 0);
   const shares = errors.map((product, axis) => Math.max(0, Math.min(0.48, -product / variances[axis])));
-  const [interval, whole] = [mean(takeRows(intervals, 1, ends)), stepVariancesOf(frames)];
+  const interval = mean(takeRows(intervals, 1, ends));
   const entries = [
     ...axesOf(size).flatMap((axis) =>
       functions.slice(0, size + 1).map((basis) => {
@@ -79,7 +79,7 @@ export function linearFit(frames: Frames, { functions }: Library): Fit {
     ...shares.map((share, axis) => ({
       field: fieldAt(size, "error", axis),
       basis: functions[0],
-      value: (share * variances[axis]) / whole[axis],
+      value: (share * variances[axis]) / stepVariances[axis],
     })),
   ];
   return {

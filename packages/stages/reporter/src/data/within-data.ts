@@ -12,7 +12,7 @@ export const sideFor = (frames: number, size: number): number =>
     Math.min(size === 1 ? 80 : 60, Math.round(size === 1 ? 2 * frames ** (1 / 3) : Math.sqrt(frames / 12))),
   );
 
-/** Where the frames are, but for strays. */
+/** The region in which there are frames. */
 function reachOf(points: Float64Array, size: number): Coverage {
   if (size > 2) return coverageOf(points, size);
   const bins = Bins.spanning(points, size, sideFor(points.length / size, size));
