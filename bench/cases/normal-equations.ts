@@ -30,7 +30,7 @@ export default {
     });
     const team = kernel.start();
     const random = new Random("bench");
-    const entries = team.floats("f32", layout.panels, (layout.gram - layout.panels) / simd.bytes);
+    const entries = team.floats("f32", layout.panels, (layout.rounded! - layout.panels) / simd.bytes);
     entries.set(entries.map(() => random.uniform()));
     const solver = new GramSolver(team, layout);
     const [product, factor, peak] = timeTogether(

@@ -1,10 +1,10 @@
 import { type Body, type Code, type Integer, loadInteger, plus, times, VECTOR_BYTES } from "./body.ts";
+import { BLOCK_SIDE, CholeskyLayout } from "./cholesky-layout.ts";
 import type { Kernel } from "./kernel.ts";
 import { emitDotProducts } from "./products.ts";
+import { defineRounding, roundedArithmetic, roundedProduct } from "./rounded-rows.ts";
+import { i32 } from "./scalars.ts";
 import type { Simd } from "./simd.ts";
-
-/** Matrices are cut into square blocks of this side; two strips of that many rows fit the second-level cache. */
-export const BLOCK_SIDE = 32;
 
 /** The bytes of one row within a panel. */
 export const PANEL_BYTES = 4096;
@@ -12,30 +12,24 @@ export const PANEL_BYTES = 4096;
 /** A cache line more, so that a tile's rows do not all fall in one set of the cache. */
 export const PANEL_STRIDE = PANEL_BYTES + 64;
 
-const addTo =
-  (body: Body, simd: Simd) =>
-  (address: Code, offset: number, sum: Code): void =>
-    body.emit(
-      `(f64.store offset=${offset} ${address} (f64.add (f64.load offset=${offset} ${address}) ${simd.total(sum)}))`,
-    );
+/** A rounded row has half the bytes, and then its unit. */
+const [UNIT_AT, ROUNDED_STRIDE] = [PANEL_BYTES / 2, PANEL_BYTES / 2 + 64];
+
+const addTo = (body: Body, address: Code, offset: number, value: Code): void =>
+  body.emit(
+    `(f64.store offset=${offset} ${address} (f64.add (f64.load offset=${offset} ${address}) ${value}))`,
+  );
 
 /**
- * The memory and tasks for solving (AAᵀ + λI) x = b, where A has `size` rows and many columns. A is stored
- * in panels of columns. Products are summed within a panel in A's precision, and across panels in double.
+ * The memory and tasks for solving (AAᵀ + λI) x = b, where A has `size` rows and many columns. A is stored in panels
+ * of columns, whose products are summed in double. In single precision AAᵀ comes from a rounded copy of the panels.
  */
 export class GramLayout {
-  readonly blocks: number;
-  readonly padded: number;
-  /** The distance between rows of the Gram matrix and of its factor, in numbers. */
-  readonly pitch: number;
+  readonly system: CholeskyLayout;
   readonly panelBytes: number;
   /** Each panel has one row more than A, for a vector to multiply it by. */
   readonly panels: number;
-  readonly gram: number;
-  readonly factor: number;
-  /** One block column of the factor while it is being made, and the inverse of its top block. */
-  readonly column: number;
-  readonly inverse: number;
+  readonly rounded?: number;
   readonly product: number;
   readonly pairs: number;
 
@@ -45,131 +39,124 @@ export class GramLayout {
     readonly size: number,
     columns: number,
   ) {
-    this.blocks = Math.ceil(size / BLOCK_SIDE);
-    this.padded = this.blocks * BLOCK_SIDE;
-    this.pitch = this.padded + 8;
-    this.panelBytes = (this.padded + 1) * PANEL_STRIDE;
-    this.panels = kernel.allocate(Math.ceil((columns * simd.bytes) / PANEL_BYTES) * this.panelBytes);
-    this.gram = kernel.allocate(8 * this.padded * this.pitch);
-    this.factor = kernel.allocate(8 * this.padded * this.pitch);
-    this.column = kernel.allocate(8 * this.padded * BLOCK_SIDE);
-    this.inverse = kernel.allocate(8 * BLOCK_SIDE ** 2);
-    this.product = kernel.allocate(8 * this.padded);
-    this.pairs = kernel.allocate(4 * this.blocks * (this.blocks + 1));
-    this.defineProducts(kernel);
-    this.defineCholesky(kernel);
+    this.system = new CholeskyLayout(kernel, size);
+    const { blocks, padded } = this.system;
+    const count = Math.ceil((columns * simd.bytes) / PANEL_BYTES);
+    this.panelBytes = (padded + 1) * PANEL_STRIDE;
+    this.panels = kernel.allocate(count * this.panelBytes);
+    if (simd.precision === "f32") this.rounded = kernel.allocate(count * padded * ROUNDED_STRIDE);
+    this.product = kernel.allocate(8 * padded);
+    this.pairs = kernel.allocate(4 * blocks * (blocks + 1));
+    if (this.rounded !== undefined) this.defineRounding(kernel);
+    this.defineGram(kernel);
+    this.defineTimesVector(kernel);
   }
 
   /** The address of row 0 at a position along the columns, given in bytes. */
   addressAt(position: Code): Code {
     return plus(
-      this.panels,
-      plus(
-        times(`(i32.div_u ${position} (i32.const ${PANEL_BYTES}))`, this.panelBytes),
-        `(i32.rem_u ${position} (i32.const ${PANEL_BYTES}))`,
+      this.rowAt(`(i32.div_u ${position} (i32.const ${PANEL_BYTES}))`, 0),
+      `(i32.rem_u ${position} (i32.const ${PANEL_BYTES}))`,
+    );
+  }
+
+  private rowAt(panel: Code, row: Integer): Code {
+    return plus(this.panels, plus(times(panel, this.panelBytes), times(row, PANEL_STRIDE)));
+  }
+
+  private roundedRowAt(panel: Code, row: Integer): Code {
+    return plus(this.rounded!, times(plus(times(panel, this.system.padded), row), ROUNDED_STRIDE));
+  }
+
+  /** Visits the panels that hold the first `bytes` of each row, with the bytes that each has of them. */
+  private overPanels(body: Body, bytes: Code, write: (panel: Code, length: Code) => void): void {
+    body.loop(0, bytes, PANEL_BYTES, (position) => {
+      const rest = body.integer(i32.sub(bytes, position));
+      write(
+        body.integer(`(i32.div_u ${position} (i32.const ${PANEL_BYTES}))`),
+        body.integer(
+          `(select ${rest} (i32.const ${PANEL_BYTES}) (i32.lt_u ${rest} (i32.const ${PANEL_BYTES})))`,
+        ),
+      );
+    });
+  }
+
+  /** Defines `(left, right, out, bytes)`, which adds the products of a block's rows with `count` others. */
+  private defineBlock(
+    kernel: Kernel,
+    name: string,
+    count: number,
+    rowStride: number,
+    isRounded: boolean,
+  ): string {
+    const stride = isRounded ? ROUNDED_STRIDE : PANEL_STRIDE;
+    return kernel.define(name, 4, (body, left, right, out, bytes) =>
+      emitDotProducts(body, isRounded ? roundedArithmetic : this.simd, {
+        left: { address: left, count: BLOCK_SIDE, stride },
+        right: { address: right, count, stride },
+        length: isRounded ? body.integer(`(i32.shr_u ${bytes} (i32.const 1))`) : bytes,
+        step: VECTOR_BYTES,
+        out: { address: out, rowStride, columnStride: 8 },
+        finish: (address, offset, sum, rows) =>
+          addTo(
+            body,
+            address,
+            offset,
+            isRounded ? roundedProduct(kernel, body, sum, rows, UNIT_AT) : this.simd.total(sum),
+          ),
+      }),
+    );
+  }
+
+  private defineRounding(kernel: Kernel): void {
+    kernel.task("round", (body, block, _thread, bytes) =>
+      this.overPanels(body, bytes, (panel, length) =>
+        body.loop(times(block, BLOCK_SIDE), times(plus(block, 1), BLOCK_SIDE), 1, (row) =>
+          body.call(
+            defineRounding(kernel, UNIT_AT),
+            this.rowAt(panel, row),
+            this.roundedRowAt(panel, row),
+            length,
+          ),
+        ),
       ),
     );
   }
 
-  private defineProducts(kernel: Kernel): void {
-    const strip = (block: Integer): Code => times(block, BLOCK_SIDE * PANEL_STRIDE);
-    const overPanels = (
-      body: Body,
-      name: string,
-      count: number,
-      rowStride: number,
-      bytes: Code,
-      left: Code,
-      right: Integer,
-      out: Code,
-    ): void => {
-      const multiply = kernel.define(name, 4, (inner, a, b, c, length) =>
-        emitDotProducts(inner, this.simd, {
-          left: { address: a, count: BLOCK_SIDE, stride: PANEL_STRIDE },
-          right: { address: b, count, stride: PANEL_STRIDE },
-          length,
-          step: VECTOR_BYTES,
-          out: { address: c, rowStride, columnStride: 8 },
-          finish: addTo(inner, this.simd),
-        }),
-      );
-      body.loop(0, bytes, PANEL_BYTES, (position) => {
-        const panel = body.integer(this.addressAt(position));
-        const rest = body.integer(`(i32.sub ${bytes} ${position})`);
-        const length = `(select ${rest} (i32.const ${PANEL_BYTES}) (i32.lt_u ${rest} (i32.const ${PANEL_BYTES})))`;
-        body.call(multiply, plus(panel, left), plus(panel, right), out, length);
-      });
-    };
+  private defineGram(kernel: Kernel): void {
+    const { matrix, pitch } = this.system;
+    const isRounded = this.rounded !== undefined;
+    const multiply = this.defineBlock(kernel, "gramBlock", BLOCK_SIDE, 8 * pitch, isRounded);
     kernel.task("gram", (body, pair, _thread, bytes) => {
-      const [row, column] = [0, 4].map((offset) =>
-        body.integer(loadInteger(times(pair, 8), this.pairs + offset)),
+      const firsts = [0, 4].map((offset) =>
+        body.integer(times(loadInteger(times(pair, 8), this.pairs + offset), BLOCK_SIDE)),
       );
-      const out = plus(this.gram, times(plus(times(row, this.pitch), column), 8 * BLOCK_SIDE));
-      const corner = body.integer(out);
-      for (let line = 0; line < BLOCK_SIDE; line++)
-        body.emit(
-          `(memory.fill ${plus(corner, 8 * line * this.pitch)} (i32.const 0) (i32.const ${8 * BLOCK_SIDE}))`,
+      const corner = body.integer(plus(matrix, times(plus(times(firsts[0], pitch), firsts[1]), 8)));
+      body.loop(corner, plus(corner, 8 * BLOCK_SIDE * pitch), 8 * pitch, (line) =>
+        body.emit(`(memory.fill ${line} (i32.const 0) (i32.const ${8 * BLOCK_SIDE}))`),
+      );
+      this.overPanels(body, bytes, (panel, length) => {
+        const strips = firsts.map((row) =>
+          isRounded ? this.roundedRowAt(panel, row) : this.rowAt(panel, row),
         );
-      overPanels(body, "gramBlock", BLOCK_SIDE, 8 * this.pitch, bytes, strip(row), strip(column), corner);
-    });
-    kernel.task("timesVector", (body, block, _thread, bytes) => {
-      overPanels(
-        body,
-        "vectorBlock",
-        1,
-        8,
-        bytes,
-        strip(block),
-        strip(this.blocks),
-        plus(this.product, times(block, 8 * BLOCK_SIDE)),
-      );
+        body.call(multiply, ...strips, corner, length);
+      });
     });
   }
 
-  /** Left-looking: block column j is (G − LLᵀ so far) times the inverse transpose of its own top block's factor. */
-  private defineCholesky(kernel: Kernel): void {
-    const simd = kernel.f64;
-    const rowBytes = 8 * this.pitch;
-    const narrow = 8 * BLOCK_SIDE;
-    const blockOf = (matrix: number, row: Code, column: Integer): Code =>
-      plus(matrix, plus(times(row, BLOCK_SIDE * rowBytes), times(column, narrow)));
-    const inColumn = (row: Code): Code => plus(this.column, times(row, BLOCK_SIDE * narrow));
-    kernel.task("subtractEarlier", (body, index, _thread, column) => {
-      const row = body.integer(plus(column, index));
-      for (let line = 0; line < BLOCK_SIDE; line++) {
-        body.emit(
-          `(memory.copy ${plus(inColumn(row), line * narrow)} ${plus(blockOf(this.gram, row, column), line * rowBytes)} (i32.const ${narrow}))`,
-        );
-      }
-      emitDotProducts(body, simd, {
-        left: { address: body.integer(blockOf(this.factor, row, 0)), count: BLOCK_SIDE, stride: rowBytes },
-        right: {
-          address: body.integer(blockOf(this.factor, column, 0)),
-          count: BLOCK_SIDE,
-          stride: rowBytes,
-        },
-        length: body.integer(times(column, narrow)),
-        step: VECTOR_BYTES,
-        out: { address: body.integer(inColumn(row)), rowStride: narrow, columnStride: 8 },
-        finish: (address, offset, sum) =>
-          addTo(body, simd)(address, offset, body.vector(simd.op("neg", sum))),
-      });
-    });
-    kernel.task("divideByTop", (body, index, _thread, column) => {
-      const row = body.integer(plus(plus(column, 1), index));
-      emitDotProducts(body, simd, {
-        left: { address: body.integer(inColumn(row)), count: BLOCK_SIDE, stride: narrow },
-        right: { address: this.inverse, count: BLOCK_SIDE, stride: narrow },
-        length: narrow,
-        step: VECTOR_BYTES,
-        out: {
-          address: body.integer(blockOf(this.factor, row, column)),
-          rowStride: rowBytes,
-          columnStride: 8,
-        },
-        finish: (address, offset, sum) =>
-          body.emit(`(f64.store offset=${offset} ${address} ${simd.total(sum)})`),
-      });
+  private defineTimesVector(kernel: Kernel): void {
+    const multiply = this.defineBlock(kernel, "vectorBlock", 1, 8, false);
+    kernel.task("timesVector", (body, block, _thread, bytes) => {
+      const first = body.integer(times(block, BLOCK_SIDE));
+      this.overPanels(body, bytes, (panel, length) =>
+        body.call(
+          multiply,
+          this.rowAt(panel, first),
+          this.rowAt(panel, this.system.padded),
+          plus(this.product, times(first, 8)),
+          length,
+        ),
+      );
     });
   }
 }

@@ -1,5 +1,5 @@
-import assemble from "watr/compile";
 import { Body, type Code, type Integer, load, plus, times, VECTOR_BYTES } from "./body.ts";
+import { compiled } from "./modules.ts";
 import { type Precision, Simd } from "./simd.ts";
 import { Team, type Threads } from "./team.ts";
 
@@ -14,19 +14,6 @@ class KernelTooLarge extends RangeError {
       `This needs ${(bytes / 2 ** 30).toFixed(1)} GiB in one block, and the limit is 2 GiB. Use fewer samples or a smaller network.`,
     );
   }
-}
-
-/** Modules by their text. One that is used again needs no assembling, and starts with V8's optimised code. */
-const modules = new Map<string, WebAssembly.Module>();
-const KEPT_MODULES = 48;
-
-function compiled(text: string): WebAssembly.Module {
-  const module = modules.get(text) ?? new WebAssembly.Module(new Uint8Array(assemble(text)));
-  // The first key is then that of the module which has gone unused longest.
-  modules.delete(text);
-  modules.set(text, module);
-  if (modules.size > KEPT_MODULES) modules.delete(modules.keys().next().value!);
-  return module;
 }
 
 /** Writes a WebAssembly module whose memory is laid out as it is written, so every address is a constant. */
@@ -122,7 +109,10 @@ export class Kernel {
       ...this.functions.values(),
       ...this.tasks.map((name) => `(export "${name}" (func $${name}))`),
     ];
-    const module = compiled(`(module ${text.join("\n")})`);
+    const module = compiled(`(module ${text.join("\n")})`, [
+      ...this.imports.keys(),
+      ...this.functions.keys(),
+    ]);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
     const bytes = new Uint8Array(memory.buffer);
     for (const [hex, address] of this.constants) bytes.set(Buffer.from(hex, "hex"), address);

@@ -20,9 +20,12 @@ function overTiles(
   if (whole < count) write(whole, count - whole);
 }
 
+/** What a sum of products needs of a kind of vector. */
+export type Arithmetic = Pick<Simd, "zero" | "madd">;
+
 export function accumulate(
   body: Body,
-  simd: Simd,
+  simd: Arithmetic,
   sums: Code[][],
   left: (row: number) => Code,
   right: (column: number) => Code,
@@ -34,7 +37,7 @@ export function accumulate(
   });
 }
 
-export const zeroSums = (body: Body, simd: Simd, rows: number, columns: number): Code[][] =>
+export const zeroSums = (body: Body, simd: Arithmetic, rows: number, columns: number): Code[][] =>
   indices(rows).map(() => indices(columns).map(() => body.vector(simd.zero)));
 
 export interface ProductShape {
@@ -93,21 +96,22 @@ export interface DotProducts {
   readonly length: Integer;
   readonly step: number;
   readonly out: { readonly address: Integer; readonly rowStride: number; readonly columnStride: number };
-  /** Writes one result, still a vector of partial sums, at `address + offset`. */
-  readonly finish: (address: Code, offset: number, sum: Code) => void;
+  /** Writes one result, still a vector of partial sums, at `address + offset`. It also gets the addresses of its two rows. */
+  readonly finish: (address: Code, offset: number, sum: Code, rows: readonly [Code, Code]) => void;
 }
 
 /** Writes the lane-wise product of every left row with every right row. */
 export function emitDotProducts(
   body: Body,
-  simd: Simd,
+  simd: Arithmetic,
   { left, right, length, step, out, finish }: DotProducts,
 ): void {
   overTiles(body, left.count, TILE_ROWS, (row, height) => {
     overTiles(body, right.count, TILE_COLUMNS, (column, width) => {
       const sums = zeroSums(body, simd, height, width);
       const start = body.integer(plus(left.address, times(row, left.stride)));
-      const other = body.integer(plus(right.address, times(column, right.stride)));
+      const opposite = body.integer(plus(right.address, times(column, right.stride)));
+      const other = body.integer(opposite);
       body.loop(start, plus(start, length), step, (at) => {
         accumulate(
           body,
@@ -122,7 +126,12 @@ export function emitDotProducts(
         plus(out.address, plus(times(row, out.rowStride), times(column, out.columnStride))),
       );
       sums.forEach((line, i) =>
-        line.forEach((sum, j) => finish(corner, i * out.rowStride + j * out.columnStride, sum)),
+        line.forEach((sum, j) =>
+          finish(corner, i * out.rowStride + j * out.columnStride, sum, [
+            plus(start, i * left.stride),
+            plus(opposite, j * right.stride),
+          ]),
+        ),
       );
     });
   });

@@ -5,7 +5,7 @@ import { example } from "./reference.ts";
 
 it.each([
   ["f64", 1e-6],
-  ["f32", 1e-3],
+  ["f32", 2e-3],
 ])("solves the normal equations of a finite-difference Jacobian in %s", (precision, tolerance) => {
   const { network, layouts, terms, numbers } = example({
     size: 3,
@@ -35,9 +35,9 @@ it.each([
   const image = columns[0].map((_, row) =>
     columns.reduce((sum, column, at) => sum + column[row] * solution[at], 0),
   );
-  columns.forEach((column, at) =>
-    expect(Math.abs(dot(column, image) + shift * solution[at] - right[at])).toBeLessThan(10 * tolerance),
-  );
+  const misfit = right.map((value, at) => dot(columns[at], image) + shift * solution[at] - value);
+  // Both are squares in the norm of the matrix, in which a step's error costs loss.
+  expect(dot(misfit, tested.normal.solve(misfit))).toBeLessThan(tolerance ** 2 * dot(right, solution));
   expect(tested.normal.factor(-100 * shift)).toBe(false);
 });
 
