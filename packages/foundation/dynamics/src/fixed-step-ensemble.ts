@@ -1,5 +1,6 @@
 import { Ensemble, type EnsembleOptions } from "./ensemble.ts";
-import { BLOCK, defineAdvance, type Scheme } from "./step-kernel.ts";
+import { BLOCK, type Scheme } from "./explicit-step.ts";
+import { defineAdvance } from "./step-kernel.ts";
 import { rateProbeOf, settleFixed } from "./time-step.ts";
 
 /** Trajectories that all take the same explicit steps. */

@@ -14,7 +14,7 @@ export { LEAST_STEPS_APART, RELAXATIONS, simulate, STEP_LIMIT } from "./simulate
 export { type RateProbe, rateProbe, rateProbeOf } from "./time-step.ts";
 export type { Homes } from "./run-length.ts";
 export { Space } from "./space.ts";
-export type { Scheme } from "./step-kernel.ts";
+export type { Scheme } from "./explicit-step.ts";
 export * from "./metric.ts";
 export * from "./residual-scale.ts";
 export { changeColumns, inLogarithms, logarithmicNames } from "./logarithms.ts";

@@ -6,7 +6,7 @@ import { equationsOf } from "./equations.ts";
 import { FixedStepEnsemble } from "./fixed-step-ensemble.ts";
 import type { Model } from "./model.ts";
 import { relax } from "./run-length.ts";
-import type { Scheme } from "./step-kernel.ts";
+import type { Scheme } from "./explicit-step.ts";
 
 /** A fixed-step scheme, or linearly implicit steps whose length each trajectory controls, at about ten times the cost. */
 export type Method = Scheme | "controlled";

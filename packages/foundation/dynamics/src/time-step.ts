@@ -15,7 +15,7 @@ import { equationsOf } from "./equations.ts";
 import { fieldOf } from "./field.ts";
 import { whiten } from "./metric.ts";
 import type { Model } from "./model.ts";
-import type { Scheme } from "./step-kernel.ts";
+import type { Scheme } from "./explicit-step.ts";
 
 const PROBES = 256;
 const POWERS = 12;
@@ -88,30 +88,34 @@ export const rateProbe = (model: Pick<Model, "variables">, jacobian: Formulas): 
 export function settleFixed(ensemble: Ensemble, scheme: Scheme, noise: number, rates: RateProbe): number {
   const { model } = ensemble;
   const size = model.variables.length;
-  /** A range that is narrower than the trajectories' spread says nothing, as for a gene that is off without noise. */
-  const narrowestWidth = (): number => {
+  function survey(): { width: number; stepFor: (accuracy: number, share: number) => number } {
     const states = ensemble.states();
+    const fastest = rates(states);
     // Where nothing holds them, they would spread without end.
-    const held = quantile(rates(states), 1) > 0 ? survivors(states, size) : new Int32Array();
+    const held = quantile(fastest, 1) > 0 ? survivors(states, size) : new Int32Array();
     const { low, high } = boundsOf(takeRows(states, size, held), size);
-    return Math.min(
+    // A range that is narrower than the trajectories' spread says nothing, as for a gene that is off without noise.
+    const width = Math.min(
       ...model.variables.map(({ range: [from, to] }, axis) => Math.max(to - from, high[axis] - low[axis])),
     );
-  };
-  let width = narrowestWidth();
-  const stepFor = (accuracy: number, share: number): number => {
     // Where the drift is flat, the noise must still take many steps to cross the range.
     const longest = model.diffusion ? Infinity : (0.05 * width) ** 2 / (2 * noise);
-    const step = Math.min(longest, accuracy / quantile(rates(ensemble.states()), share));
-    return step > 0 && step < Infinity ? step : 1;
-  };
-  for (let round = 0, isWidening = false; round < (isWidening ? MOST_ROUNDS : ROUNDS); round++) {
-    ensemble.advance(25 << Math.min(round, 4), stepFor(0.2, 1), noise);
-    const before = width;
-    width = narrowestWidth();
-    isWidening = width > 1.3 * before;
+    return {
+      width,
+      stepFor(accuracy, share) {
+        const step = Math.min(longest, accuracy / quantile(fastest, share));
+        return step > 0 && step < Infinity ? step : 1;
+      },
+    };
   }
-  return stepFor(ACCURACY[scheme], 0.95);
+  let latest = survey();
+  for (let round = 0, isWidening = false; round < (isWidening ? MOST_ROUNDS : ROUNDS); round++) {
+    ensemble.advance(25 << Math.min(round, 4), latest.stepFor(0.2, 1), noise);
+    const before = latest.width;
+    latest = survey();
+    isWidening = latest.width > 1.3 * before;
+  }
+  return latest.stepFor(ACCURACY[scheme], 0.95);
 }
 
 /** The share of the steady state's width by which Heun's scheme may shift an orbit, and the most that its step is divided for that. */

@@ -73,3 +73,24 @@ it("reads state-dependent noise as Itô does", () => {
   expect(mean(states)).toBeCloseTo(1, 2);
   expect(mean(states.map((x) => x * x))).toBeCloseTo(Math.exp(0.2), 2);
 });
+
+describe("single precision", () => {
+  const isRounded = (states) => states.every((x) => Math.fround(x) === x);
+
+  it("is used where it gives the same step, and keeps to walls that it cannot represent", () => {
+    expect(isRounded(endStates(modelOf({ x: "-x + sin(x)" }), { count: 640, steps: 50 }))).toBe(true);
+    const walled = modelOf({ x: "-0.01" }, { range: [0.7, 1], walls: "both", noise: 5e-6 });
+    expect(endStates(walled, { start: 0.7, steps: 10 }).every((x) => x >= 0.7)).toBe(true);
+  });
+
+  it.each([
+    ["a state far from 0", "1e7 - x", 1e7],
+    ["terms that cancel", "(1e9 - x) - 1e9", 0],
+    ["a power that overflows later", "-x*(1 + (9*x)^60)/(1 + 1.0000001*(9*x)^60)", 0],
+  ])("gives way to double for %s", (_, drift, start) => {
+    const model = modelOf({ x: drift }, { noise: 0.5, range: [start - 3, start + 3] });
+    const states = endStates(model, { start, count: 40_000, time: 4, steps: 400 });
+    expect(columnMoments(states, 1).deviation[0] ** 2).toBeCloseTo(0.5, 1.6);
+    expect(isRounded(states)).toBe(false);
+  });
+});

@@ -4,6 +4,7 @@ export * from "./dense.ts";
 export { exp, log, tanh } from "./elementary.ts";
 export { compileFormulas, type Formulas } from "./formulas.ts";
 export { emitProgram } from "./program-code.ts";
+export { relaxed, type RelaxedProgram } from "./relaxed-program.ts";
 export * from "./geometry.ts";
 export { hasFusedMultiplyAdd } from "./fused.ts";
 export { Kernel, type Scratch } from "./kernel.ts";

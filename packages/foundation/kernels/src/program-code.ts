@@ -1,7 +1,8 @@
-import type { Program } from "@eprnet/expressions";
 import type { Body, Code } from "./body.ts";
 import type { Kernel } from "./kernel.ts";
-import { emitOperator } from "./operator-code.ts";
+import { operatorWriter } from "./operator-code.ts";
+import type { RelaxedProgram } from "./relaxed-program.ts";
+import type { Simd } from "./simd.ts";
 
 /** V8 allows a function 50,000 locals, and one operation takes up to 16. */
 const MOST_OPERATIONS = 2500;
@@ -10,8 +11,9 @@ const MOST_OPERATIONS = 2500;
 function emitInParts(
   kernel: Kernel,
   body: Body,
-  { instructions, outputs }: Program,
+  { instructions, outputs }: RelaxedProgram,
   inputs: readonly Code[],
+  simd: Simd,
 ): Code[] {
   const lastUse = new Float64Array(instructions.length);
   instructions.forEach((instruction, at) => {
@@ -26,7 +28,7 @@ function emitInParts(
   }
   function valueOf(at: number): Code {
     const instruction = instructions[at];
-    return instruction.op === "number" ? kernel.f64.constant(instruction.value) : handed.get(at)!;
+    return instruction.op === "number" ? simd.constant(instruction.value) : handed.get(at)!;
   }
 
   instructions.forEach(
@@ -38,10 +40,10 @@ function emitInParts(
   for (let first = 0; first < operations.length; first += MOST_OPERATIONS) {
     const own = operations.slice(first, first + MOST_OPERATIONS);
     const name = kernel.part((part) => {
-      const locals = new Map<number, Code>();
+      const [locals, write] = [new Map<number, Code>(), operatorWriter(kernel, part, simd)];
       for (const { op, args, at } of own) {
         const values = args.map((arg) => locals.get(arg) ?? valueOf(arg));
-        locals.set(at, part.vector(emitOperator(kernel, part, op, values)));
+        locals.set(at, write(op, values));
         for (const arg of new Set(args))
           if (lastUse[arg] === at && handed.has(arg)) free.push(handed.get(arg)!);
         if (lastUse[at] > own.at(-1)!.at) handOn(part, at, locals.get(at)!);
@@ -52,23 +54,25 @@ function emitInParts(
   return outputs.map(valueOf);
 }
 
-/** Writes a program on f64x2 vectors and returns its outputs. */
-export function emitProgram(kernel: Kernel, body: Body, program: Program, inputs: readonly Code[]): Code[] {
+/** Writes a program on vectors and returns its outputs. */
+export function emitProgram(
+  kernel: Kernel,
+  body: Body,
+  program: RelaxedProgram,
+  inputs: readonly Code[],
+  simd = kernel.f64,
+): Code[] {
   if (program.instructions.filter(({ op }) => op !== "number").length > MOST_OPERATIONS)
-    return emitInParts(kernel, body, program, inputs);
-  const values: Code[] = [];
+    return emitInParts(kernel, body, program, inputs, simd);
+  const [values, write] = [new Array<Code>(), operatorWriter(kernel, body, simd)];
   for (const instruction of program.instructions) {
-    if (instruction.op === "number") values.push(kernel.f64.constant(instruction.value));
+    if (instruction.op === "number") values.push(simd.constant(instruction.value));
     else if (instruction.op === "input") values.push(body.vector(inputs[instruction.index]));
     else
       values.push(
-        body.vector(
-          emitOperator(
-            kernel,
-            body,
-            instruction.op,
-            instruction.args.map((at) => values[at]),
-          ),
+        write(
+          instruction.op,
+          instruction.args.map((at) => values[at]),
         ),
       );
   }

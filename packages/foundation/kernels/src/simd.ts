@@ -49,13 +49,20 @@ export class Simd {
   readonly madd = (a: Code, b: Code, c: Code): Code =>
     hasFusedMultiplyAdd() ? this.op("relaxed_madd", a, b, c) : this.add(this.mul(a, b), c);
 
+  /** c − a·b */
+  readonly nmadd = (a: Code, b: Code, c: Code): Code =>
+    hasFusedMultiplyAdd() ? this.op("relaxed_nmadd", a, b, c) : this.sub(c, this.mul(a, b));
+
   /** Limits a value to an interval; NaN stays NaN. */
   clamp(value: Code, low: number, high: number): Code {
     return this.op("pmin", this.op("pmax", value, this.constant(low)), this.constant(high));
   }
 
+  /** Each lane of the mask is all ones or all zeros, as a comparison leaves it. */
   select(mask: Code, yes: Code, no: Code): Code {
-    return `(v128.bitselect ${yes} ${no} ${mask})`;
+    return hasFusedMultiplyAdd()
+      ? this.integerOp("relaxed_laneselect", yes, no, mask)
+      : `(v128.bitselect ${yes} ${no} ${mask})`;
   }
 
   /** One number from memory in every lane. */

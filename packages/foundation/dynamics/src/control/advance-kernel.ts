@@ -1,5 +1,6 @@
 import { schedule } from "@eprnet/expressions";
 import {
+  type Code,
   defineNormals,
   emitProgram,
   type Kernel,
@@ -7,6 +8,7 @@ import {
   memoised,
   NORMAL_STREAM_BYTES,
   plus,
+  relaxed,
   times,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
@@ -14,14 +16,14 @@ import { type EnsembleLayout, LEAST_ROOM } from "../ensemble.ts";
 import type { Model } from "../model.ts";
 import { SETTINGS, subStep } from "./controller.ts";
 
-/** Trajectories go in pairs, one in each lane. A task takes this many pairs in turn, on one random stream. */
+/** Trajectories go in pairs, one in each lane. A task takes this many pairs, on one random stream. */
 export const PAIRS = 8;
 /** Normals are drawn for this many sub-steps at once. */
 const BATCH = 8;
 
 const programOf = memoised((model: Model) => {
   const { memory, normals, updates } = subStep(model);
-  return { memory, normals, program: schedule(updates, [...memory, ...normals, ...SETTINGS]) };
+  return { memory, normals, program: relaxed(schedule(updates, [...memory, ...normals, ...SETTINGS])) };
 });
 
 /** Defines the task `advance`, which repeats the sub-step until no trajectory of its pairs has time left. */
@@ -53,17 +55,24 @@ export function defineAdvance(kernel: Kernel, model: Model, tasks: number): Ense
     const first = body.integer(plus(records, times(index, PAIRS * recordBytes)));
     const work = body.integer(scratch.of(thread));
     const used = body.integer(BATCH * drawBytes);
-    body.loop(first, plus(first, PAIRS * recordBytes), recordBytes, (record) => {
-      const timeLeft = load(record, memory.indexOf("time left") * VECTOR_BYTES);
-      body.emit("(loop");
-      body.when(`(i32.eq ${used} (i32.const ${BATCH * drawBytes}))`, () => {
-        body.call(draw, plus(streams, times(index, NORMAL_STREAM_BYTES)), work);
-        body.set(used, "(i32.const 0)");
-      });
-      body.call(stepPair, record, plus(work, used));
-      body.set(used, plus(used, drawBytes));
-      body.emit(`(br_if 0 (v128.any_true ${simd.op("gt", timeLeft, simd.zero)})))`);
-    });
+    const busy = body.integer(0);
+    const hasTimeLeft = (record: Code): Code =>
+      `(v128.any_true ${simd.op("gt", load(record, memory.indexOf("time left") * VECTOR_BYTES), simd.zero)})`;
+    // A sub-step is one long chain of operations. Those of different pairs overlap in the processor.
+    body.emit("(loop");
+    body.set(busy, "(i32.const 0)");
+    body.loop(first, plus(first, PAIRS * recordBytes), recordBytes, (record) =>
+      body.when(hasTimeLeft(record), () => {
+        body.when(`(i32.eq ${used} (i32.const ${BATCH * drawBytes}))`, () => {
+          body.call(draw, plus(streams, times(index, NORMAL_STREAM_BYTES)), work);
+          body.set(used, "(i32.const 0)");
+        });
+        body.call(stepPair, record, plus(work, used));
+        body.set(used, plus(used, drawBytes));
+        body.set(busy, "(i32.const 1)");
+      }),
+    );
+    body.emit(`(br_if 0 ${busy}))`);
   });
   return {
     tasks,
