@@ -7,6 +7,8 @@ const { dependencies, devDependencies } = readJson(join(root, "package.json"));
 
 // These are hundreds of small files, which load several times faster as one.
 const inlined = new Set(["effect", "apache-arrow", "yaml", "watr", "hyparquet", "hyparquet-writer"]);
+// Node would parse all of these to find their exports, in every thread.
+for (const name of ["ml-matrix", "papaparse", "fflate"]) inlined.add(name);
 // These are small, and are not installed with the package.
 for (const name of ["es-module-lexer", "import-meta-resolve"]) inlined.add(name);
 const external = [...Object.keys({ ...dependencies, ...devDependencies }), "@tensorflow/tfjs-node"];
@@ -31,6 +33,9 @@ export function bundle(entryPoints, outdir) {
     format: "esm",
     platform: "node",
     target: "node20",
+    // Every thread scans all that it loads. Names stay, for stack traces and profiles.
+    minifyWhitespace: true,
+    lineLimit: 200,
     // Inlined CommonJS libraries call require() for Node's own modules.
     banner: {
       js: 'import { createRequire as __require_ } from "node:module"; const require = __require_(import.meta.url);',
