@@ -2,14 +2,14 @@
 import { Command, CommanderError } from "commander";
 import commands from "embed:modules:./commands";
 import version from "embed:version";
-import { spareTheCompiler } from "./compiler.ts";
+import { tuneEngine } from "./engine-flags.ts";
 import type { Register } from "./options.ts";
 import { write } from "./output.ts";
 
 /** A mistyped command line is quoted back, and may hold a queue's address. */
 const withoutPasswords = (text: string): string => text.replace(/(rediss?:\/*)\S*@/gi, "$1***@");
 
-spareTheCompiler();
+tuneEngine();
 
 const program = new Command("eprnet")
   .description("Potential landscapes and entropy production of noisy, non-equilibrium systems.")

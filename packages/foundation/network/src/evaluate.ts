@@ -13,8 +13,13 @@ export interface NetworkValues {
 }
 
 export interface NetworkEvaluator {
-  /** With `directions`, the gradient and the Laplacian are the slopes and the curvature along them, as in rows.ts. */
-  evaluate(parameters: Float64Array, points: Float64Array, directions?: Float64Array): NetworkValues;
+  /** With `directions`, the gradient and the Laplacian are the slopes and the curvature along them, as in rows.ts. `meanwhile` is called once, while other threads begin. */
+  evaluate(
+    parameters: Float64Array,
+    points: Float64Array,
+    directions?: Float64Array,
+    meanwhile?: () => void,
+  ): NetworkValues;
   /** Needed only when it was given more than one thread. */
   close(): void;
 }
@@ -39,8 +44,9 @@ export function networkEvaluator(
   const { outputs } = term.tile.field;
   const { hessian, scale } = architecture;
   return {
-    evaluate(parameters, points, along) {
+    evaluate(parameters, points, along, meanwhile) {
       const count = points.length / dimension;
+      if (count === 0) meanwhile?.();
       const value = new Float64Array(count);
       const gradient = new Float64Array(order > 0 ? points.length : 0);
       const laplacian = new Float64Array(order > 1 ? count : 0);
@@ -50,7 +56,7 @@ export function networkEvaluator(
         const chunk = { points: part(points, dimension), directions: along && part(along, dimension ** 2) };
         const [values, slopes, curvatures] = [part(value, 1), part(gradient, dimension), part(laplacian, 1)];
         rows.load([{ rows: chunk, strength: 1 }]);
-        rows.run(goesBack ? "slopes" : "forward", parameters);
+        rows.run(goesBack ? "slopes" : "forward", parameters, first === 0 ? meanwhile : undefined);
         term.read(outputs, 1, values);
         if (goesBack) term.read(0, dimension, slopes, scale);
         else if (order > 0) term.read(outputs + 1, dimension, slopes);

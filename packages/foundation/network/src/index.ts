@@ -8,6 +8,7 @@ export { NonFiniteLoss, type Optimiser, train } from "./training.ts";
 export { wasmBackend } from "./wasm-backend.ts";
 export { levenbergMarquardt } from "./levenberg-marquardt.ts";
 export { LinearisedRows } from "./linearised-rows.ts";
+export { quadraticAt } from "./quadratic.ts";
 export { regress } from "./regression.ts";
 export { fitBinned } from "./binned-fit.ts";
 export { soap } from "./soap.ts";

@@ -5,7 +5,7 @@ import { directionCount, type Rows, type RowShape, type Term } from "./rows.ts";
 const matrixOf = memoised((hessian: readonly number[]) => Float64Array.from(hessian));
 
 /** The value and gradient of an architecture's fixed quadratic at some points. */
-function quadraticAt(
+export function quadraticAt(
   { centre, hessian, slope }: Architecture,
   points: Float64Array,
 ): { value: Float64Array; gradient: Float64Array } {
@@ -64,7 +64,7 @@ export function quadraticAlong(
 /** Rewrites a term on V as one on the layers alone, by moving the fixed quadratic into its coefficients. */
 export function withoutQuadratic(architecture: Architecture, shape: RowShape, term: Term): Term {
   const { hessian, centre } = architecture;
-  if (!hessian || term.rows.points.length === 0) return term;
+  if (!hessian || term.onLayers || term.rows.points.length === 0) return term;
   const { rows } = term;
   const count = directionCount(shape, centre.length);
   const { value, slopes, curvature } = quadraticAlong(

@@ -126,8 +126,8 @@ export class RowKernel {
     return this.terms.slice(0, term).reduce((count, memory) => count + memory.tiles, 0);
   }
 
-  run(task: string, parameters: Float64Array): void {
+  run(task: string, parameters: Float64Array, meanwhile?: () => void): void {
     this.parameters.set(parameters);
-    this.team.run(task, this.tasks);
+    this.team.run(task, this.tasks, 0, meanwhile);
   }
 }

@@ -38,6 +38,8 @@ export interface Term {
   /** The points to use; all of them when absent. */
   readonly chosen?: Int32Array;
   readonly strength: number;
+  /** Whether the rows are on the layers alone, with the fixed quadratic in their coefficients already. */
+  readonly onLayers?: boolean;
   /**
    * Gauss-Newton only, and only in the last term: instead of one row for each point, one for each of these
    * linear combinations of the points' residuals, such as an integral. Their squares are summed.
@@ -58,7 +60,15 @@ export const termSize = ({ rows, chosen }: Term, dimension: number): number =>
 
 /** Computes losses and their gradients for one architecture and one list of term layouts. */
 export interface Backend {
-  /** Fills `gradient` for the whole loss, and returns each term's mean square without its strength. */
-  lossAndGradient(parameters: Float64Array, terms: readonly Term[], gradient: Float64Array): number[];
+  /**
+   * Fills `gradient` for the whole loss, and returns each term's mean square without its strength. Before it touches
+   * `gradient` it calls `meanwhile`, if it can while other threads work.
+   */
+  lossAndGradient(
+    parameters: Float64Array,
+    terms: readonly Term[],
+    gradient: Float64Array,
+    meanwhile?: () => void,
+  ): number[];
   close(): void;
 }

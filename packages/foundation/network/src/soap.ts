@@ -85,12 +85,12 @@ function turnAxes({ left, right, first, second }: LayerState): void {
  */
 export function soap(backend: Backend, architecture: Architecture, schedule: RateSchedule): Optimiser {
   const layers = layersOf(architecture);
-  const gradient = new Float64Array(parameterCount(architecture));
   const sides = layers.reduce((total, { inputs, outputs }) => total + (inputs + 1) ** 2 + outputs ** 2, 0);
-  // The number of steps taken, then each layer's state.
-  const memory = new Float64Array(1 + 2 * (gradient.length + sides));
+  // The number of steps taken, the last gradient, then each layer's state.
+  const memory = new Float64Array(1 + 3 * parameterCount(architecture) + 2 * sides);
   let used = 1;
   const reserve = (length: number): Float64Array => memory.subarray(used, (used += length));
+  const gradient = reserve(parameterCount(architecture));
   function sideOf(size: number): Side {
     const [products, axes] = [reserve(size * size), reserve(size * size)];
     for (let axis = 0; axis < size; axis++) axes[axis * (size + 1)] = 1;
@@ -107,19 +107,29 @@ export function soap(backend: Backend, architecture: Architecture, schedule: Rat
     };
   });
 
+  const gradientOf = ({ layer, first }: LayerState): Float64Array =>
+    gradient.subarray(layer.offset, layer.offset + first.length);
+
+  /** The axes learn from the last gradient while the next one is computed. */
+  function learnAxes(): void {
+    const [steps] = memory;
+    for (const state of steps > 0 ? states : []) {
+      const [{ left, right }, own] = [state, gradientOf(state)];
+      blend(left.products, multiply(own, transposed(own, right.size), left.size), SECOND_DECAY);
+      blend(right.products, crossProducts(own, own, left.size), SECOND_DECAY);
+      if (steps < TURNED_EVERY || steps % TURNED_EVERY === 0) turnAxes(state);
+    }
+  }
+
   return {
     step(parameters, terms, fraction) {
-      const losses = backend.lossAndGradient(parameters, terms, gradient);
+      const losses = backend.lossAndGradient(parameters, terms, gradient, learnAxes);
       const steps = ++memory[0];
       const rate = (Math.min(1, steps / WARM_UP) * schedule(fraction)) / (1 - FIRST_DECAY ** steps);
       const correction = 1 / (1 - SECOND_DECAY ** steps);
       for (const state of states) {
-        const { layer, left, right, first, second } = state;
-        const own = gradient.subarray(layer.offset, layer.offset + first.length);
-        blend(left.products, multiply(own, transposed(own, right.size), left.size), SECOND_DECAY);
-        blend(right.products, crossProducts(own, own, left.size), SECOND_DECAY);
-        if (steps < TURNED_EVERY || steps % TURNED_EVERY === 0) turnAxes(state);
-        const turned = intoAxes(state, own);
+        const { layer, first, second } = state;
+        const turned = intoAxes(state, gradientOf(state));
         for (let at = 0; at < turned.length; at++) {
           first[at] += (1 - FIRST_DECAY) * (turned[at] - first[at]);
           second[at] += (1 - SECOND_DECAY) * (turned[at] ** 2 - second[at]);

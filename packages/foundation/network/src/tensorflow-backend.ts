@@ -140,8 +140,9 @@ export async function tensorFlowBackend(
     })),
   );
   return {
-    lossAndGradient: (parameters, terms, gradient) =>
+    lossAndGradient: (parameters, terms, gradient, meanwhile) =>
       tf.tidy(() => {
+        meanwhile?.();
         const losses: number[] = [];
         const total = (...weights: Tensor[]): Scalar =>
           tf.addN(

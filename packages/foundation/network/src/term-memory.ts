@@ -1,6 +1,37 @@
-import { takeColumns, type Team } from "@eprnet/kernels";
+import { range, takeColumns, type Team } from "@eprnet/kernels";
 import { type Term, termSize } from "./rows.ts";
 import { STRIP, type TileLayout } from "./tile.ts";
+
+/** For each column of some rows: where it goes from the first strip, in numbers, and that x becomes (x − shift)·factor. */
+type Placement = Readonly<Record<"offsets", Int32Array> & Record<"shifts" | "factors", Float64Array>>;
+
+function placementsFor({
+  dimension,
+  directions,
+  pointsPerTile,
+  architecture,
+  shape,
+}: TileLayout): Record<"points" | "directions" | "linear" | "single", Placement> {
+  const { centre, scale } = architecture;
+  const placement = (width: number, stripOf = (column: number): number => column): Placement => ({
+    offsets: range(width).map((column) => stripOf(column) * pointsPerTile),
+    shifts: new Float64Array(width),
+    factors: new Float64Array(width).fill(1),
+  });
+  const scaled = (plain: Placement): Placement => ({
+    ...plain,
+    factors: plain.factors.map((_, at) => 1 / scale[at % dimension]),
+  });
+  const components = shape.directions === "axes" ? 0 : directions * dimension;
+  return {
+    points: { ...scaled(placement(dimension)), shifts: Float64Array.from(centre) },
+    directions: scaled(
+      placement(components, (at) => (at % dimension) * directions + Math.floor(at / dimension)),
+    ),
+    linear: placement(directions),
+    single: placement(1),
+  };
+}
 
 /** Moves one term's rows into a running kernel's tiles, and its results out. */
 export class TermMemory {
@@ -10,8 +41,9 @@ export class TermMemory {
   private readonly factors: Float32Array | Float64Array;
   /** For each point, its position in the first strip of its tile's record. */
   private readonly slots: Int32Array;
-  /** For each strip, how many points still hold the value of an absent field. */
+  /** For each field's first strip, how many points still hold the value that it has when absent. */
   private readonly defaulted: Int32Array;
+  private readonly placements: ReturnType<typeof placementsFor>;
 
   constructor(
     team: Team,
@@ -21,6 +53,7 @@ export class TermMemory {
     const tiles = tile.tilesFor(tile.shape.capacity);
     this.records = team.floats(simd.precision, tile.records, tiles * field.end * perTile);
     this.defaulted = new Int32Array(field.end);
+    this.placements = placementsFor(tile);
     this.factors = team.floats(simd.precision, tile.factors, 3);
     this.slots = new Int32Array(tiles * perTile).map(
       (_, point) => (point - (point % perTile)) * field.end + (point % perTile),
@@ -40,22 +73,21 @@ export class TermMemory {
     return this.tile.tilesFor(this.size);
   }
 
-  /** Writes (source[row·width + column] − shift)·factor to one strip of every record. */
+  /** Writes each point's row of `source` to strips from the given one on, as a `Placement` says. */
   private scatter(
-    term: Term,
+    { chosen }: Term,
     strip: number,
     source: Float64Array,
-    width: number,
-    column: number,
-    shift = 0,
-    factor = 1,
+    { offsets, shifts, factors }: Placement,
   ): void {
     const { records, slots, size } = this;
-    const { chosen } = term;
+    const width = offsets.length;
     const offset = strip * this.tile.pointsPerTile;
     for (let point = 0; point < size; point++) {
-      records[slots[point] + offset] =
-        (source[(chosen ? chosen[point] : point) * width + column] - shift) * factor;
+      const from = (chosen ? chosen[point] : point) * width;
+      const to = slots[point] + offset;
+      for (let column = 0; column < width; column++)
+        records[to + offsets[column]] = (source[from + column] - shifts[column]) * factors[column];
     }
   }
 
@@ -65,47 +97,36 @@ export class TermMemory {
   }
 
   load(term: Term): void {
-    const { dimension, directions, field, architecture, shape } = this.tile;
+    const { dimension, directions, field, shape } = this.tile;
     const { rows } = term;
     const size = termSize(term, dimension);
     if (size > shape.capacity)
       throw new RangeError(`${size} points do not fit a term laid out for ${shape.capacity}.`);
     this.size = size;
-    for (let axis = 0; axis < dimension; axis++) {
-      const inverse = 1 / architecture.scale[axis];
-      this.scatter(term, axis, rows.points, dimension, axis, architecture.centre[axis], inverse);
-      for (let k = 0; rows.directions && k < directions; k++) {
-        this.scatter(
-          term,
-          field.directions + axis * directions + k,
-          rows.directions,
-          directions * dimension,
-          k * dimension + axis,
-          0,
-          inverse,
-        );
-      }
-    }
+    const { placements } = this;
+    this.scatter(term, 0, rows.points, placements.points);
+    if (rows.directions) this.scatter(term, field.directions, rows.directions, placements.directions);
     this.tile.angles.forEach(({ axis, frequency }, angle) => {
       const phases = takeColumns(rows.points, dimension, [axis]).map((x) => frequency * x);
-      this.scatter(term, field.angles + 2 * angle, phases.map(Math.sin), 1, 0);
-      this.scatter(term, field.angles + 2 * angle + 1, phases.map(Math.cos), 1, 0);
+      this.scatter(term, field.angles + 2 * angle, phases.map(Math.sin), placements.single);
+      this.scatter(term, field.angles + 2 * angle + 1, phases.map(Math.cos), placements.single);
     });
     const optional = (
       strip: number,
       source: Float64Array | undefined,
-      width: number,
-      column: number,
       absent: number,
+      placement = placements.single,
     ): void => {
-      if (source) this.scatter(term, strip, source, width, column);
-      else this.fill(strip, this.defaulted[strip], size, absent);
+      if (source) this.scatter(term, strip, source, placement);
+      else
+        for (let k = 0; k < placement.offsets.length; k++)
+          this.fill(strip + k, this.defaulted[strip], size, absent);
       this.defaulted[strip] = source ? 0 : size;
     };
-    for (let k = 0; k < directions; k++) optional(field.linear + k, rows.linear, directions, k, 0);
-    optional(field.constant, rows.constant, 1, 0, 0);
-    optional(field.value, rows.valueFactor, 1, 0, 0);
-    optional(field.weight, rows.weight, 1, 0, 1);
+    if (directions > 0) optional(field.linear, rows.linear, 0, placements.linear);
+    optional(field.constant, rows.constant, 0);
+    optional(field.value, rows.valueFactor, 0);
+    optional(field.weight, rows.weight, 1);
     // The last tile's spare lanes weigh nothing, and must not hold a NaN from earlier rows.
     for (let strip = 0; strip <= field.weight; strip++)
       this.fill(strip, size, this.tiles * this.tile.pointsPerTile, 0);
@@ -120,10 +141,12 @@ export class TermMemory {
     units?: readonly number[],
   ): Float64Array {
     const { records, slots, size } = this;
-    for (let column = 0; column < width; column++) {
-      const [offset, factor] = [(strip + column) * this.tile.pointsPerTile, 1 / (units?.[column] ?? 1)];
-      for (let point = 0; point < size; point++)
-        values[point * width + column] = records[slots[point] + offset] * factor;
+    const stride = this.tile.pointsPerTile;
+    const factors = new Float64Array(width).map((_, column) => 1 / (units?.[column] ?? 1));
+    for (let point = 0, at = 0; point < size; point++) {
+      const from = slots[point] + strip * stride;
+      for (let column = 0; column < width; column++)
+        values[at++] = records[from + column * stride] * factors[column];
     }
     return values;
   }

@@ -9,7 +9,8 @@ export function wasmBackend(options: KernelOptions): Backend {
   const builder = new RowKernelBuilder(options);
   const { kernel, simd, count, parameters } = builder;
   const laneSums = kernel.scratch(count * VECTOR_BYTES);
-  const taskSums = kernel.allocate(builder.taskLimit * count * 8);
+  const stride = VECTOR_BYTES * Math.ceil(count / 2);
+  const [taskSums, total] = [builder.taskLimit, 1].map((sets) => kernel.allocate(sets * stride));
 
   const collect = kernel.define("collect", 2, (body, sums, out) => {
     body.loop(sums, plus(sums, count * VECTOR_BYTES), VECTOR_BYTES, (at) => {
@@ -23,21 +24,29 @@ export function wasmBackend(options: KernelOptions): Backend {
       body.call(defineBackward(kernel, tile, parameters), work);
       body.call(defineGradientSum(kernel, tile), work, laneSums.of(thread));
     });
-    body.call(collect, laneSums.of(thread), plus(taskSums, times(task, count * 8)));
+    body.call(collect, laneSums.of(thread), plus(taskSums, times(task, stride)));
   });
 
+  kernel.task("total", (body, _index, _thread, tasks) =>
+    body.loop(0, 8 * count, VECTOR_BYTES, (at) => {
+      const sum = body.vector(simd.zero);
+      body.loop(at, times(tasks, stride), stride, (part) =>
+        body.set(sum, kernel.f64.add(sum, load(part, taskSums))),
+      );
+      body.store(at, total, sum);
+    }),
+  );
+
   const rows = new RowKernel(builder);
-  const sums = rows.team.doubles(taskSums, builder.taskLimit * count);
+  const sums = rows.team.doubles(total, count);
   return {
-    lossAndGradient(values, terms, gradient) {
+    lossAndGradient(values, terms, gradient, meanwhile) {
       rows.load(
         terms.map((term, index) => withoutQuadratic(options.architecture, options.layouts[index], term)),
       );
-      rows.run("gradient", values);
-      gradient.fill(0);
-      for (let start = 0; start < rows.tasks * count; start += count) {
-        for (let at = 0; at < count; at++) gradient[at] += sums[start + at];
-      }
+      rows.run("gradient", values, meanwhile);
+      rows.team.run("total", 1, rows.tasks);
+      gradient.set(sums);
       return rows.terms.map((term) => term.meanSquare());
     },
     close: () => rows.team.close(),

@@ -2,12 +2,10 @@ import {
   alongNoise,
   type Field,
   type FieldValues,
-  lengthsOf,
   noiseDirections,
   noiseKicks,
   whiten,
 } from "@eprnet/dynamics";
-import { along } from "@eprnet/kernels";
 import type { Rows, RowShape } from "@eprnet/network";
 
 // With a = LLᵀ, the directions are the columns of L. Then gₖ are the components of Lᵀ∇V, the curvature is
@@ -43,19 +41,26 @@ export function eprRowsAlongResidual(
 ): Rows {
   const size = points.length / divergence.length;
   const pull = whiten(force, size, metric);
-  const unit = along(pull, 1, alongNoise(gradient, size, metric));
-  const lengths = lengthsOf(
-    unit,
-    Array.from({ length: size }, () => 1),
-  );
-  const constant = new Float64Array(lengths.length);
-  for (let row = 0, at = 0; row < lengths.length; row++) {
-    for (let axis = 0; axis < size; axis++, at++) {
-      unit[at] /= lengths[row] || 1;
-      constant[row] += unit[at] * pull[at];
+  const slopes = alongNoise(gradient, size, metric);
+  const [unit, constant] = [new Float64Array(points.length), new Float64Array(divergence.length)];
+  for (let row = 0, start = 0; row < constant.length; row++, start += size) {
+    let square = 0;
+    let overlap = 0;
+    for (let at = start; at < start + size; at++) {
+      const residual = pull[at] + slopes[at];
+      square += residual * residual;
+      overlap += residual * pull[at];
     }
+    const factor = 1 / (Math.sqrt(square) || 1);
+    for (let at = start; at < start + size; at++) unit[at] = factor * (pull[at] + slopes[at]);
+    constant[row] = factor * overlap;
   }
-  return { points, directions: noiseKicks(unit, size, metric), constant, linear: lengths.fill(1) };
+  return {
+    points,
+    directions: noiseKicks(unit, size, metric),
+    constant,
+    linear: new Float64Array(constant.length).fill(1),
+  };
 }
 
 /** D ∇·(Fᵛ + a∇V) − ∇V·(Fᵛ + a∇V), which is zero everywhere when e^(−V/D) is the steady state. */

@@ -11,9 +11,9 @@ const RIDGE = 0.01;
 export interface SparseRows {
   readonly width: number;
   readonly columnCount: number;
-  /** Ascending within a row. */
-  readonly columns: Int32Array;
-  readonly values: Float64Array;
+  /** Ascending within a row. Both are narrow, since passes over a large design wait for memory. */
+  readonly columns: Uint16Array;
+  readonly values: Float32Array;
 }
 
 export function product(

@@ -99,8 +99,8 @@ export class SampleComparison {
     const design = {
       width,
       columnCount,
-      columns: new Int32Array(entries).fill(columnCount - 1),
-      values: new Float64Array(entries).fill(1),
+      columns: new Uint16Array(entries).fill(columnCount - 1),
+      values: new Float32Array(entries).fill(1),
     };
     component.forEach((k, row) => (design.columns[row * width] = k));
     for (let axis = 0; axis < size; axis++) {

@@ -1,6 +1,14 @@
-import { residualWeights } from "@eprnet/dynamics";
-import { quantile, Random } from "@eprnet/kernels";
-import { cosineSchedule, initialNetwork, layersOf, networkEvaluator, soap } from "@eprnet/network";
+import { type FieldValues, metricGradient, residualWeights } from "@eprnet/dynamics";
+import { along, quantile, Random } from "@eprnet/kernels";
+import {
+  cosineSchedule,
+  initialNetwork,
+  layersOf,
+  networkEvaluator,
+  quadraticAt,
+  soap,
+  type Term,
+} from "@eprnet/network";
 import type { PotentialFunction } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
 import { densityRows, evidenceFor } from "../density-rows.ts";
@@ -76,54 +84,60 @@ export async function fitLarge(
     0.5,
   );
   const evidence = evidenceFor(problem, new Random("evidence", settings.seed));
-  const evaluator = networkEvaluator(architecture, 1, tools.threads, "f32");
-  const evaluate: PotentialFunction = (points) => evaluator.evaluate(parameters, points);
+  const values = networkEvaluator(architecture, 0, tools.threads, "f32");
+  const layers = networkEvaluator({ ...architecture, hessian: undefined }, 1, tools.threads, "f32");
+  const evaluate: PotentialFunction = (points) => values.evaluate(parameters, points);
   const corrected = new Float64Array(evidence.comparison.sampleCount);
   const { EPR, HJB, walls, density } = field.singular
     ? SINGULAR
     : usualBatch(samples.points.length / field.dimension);
 
+  /** Samples, and what the layers must balance there: the force and the pull of the fixed quadratic. */
+  function drawSamples(random: Random): { points: Float64Array; rest: FieldValues } {
+    const points = drawRuns(samples.points, field.dimension, EPR.rows, random);
+    const given = field.at(points, noise);
+    if (!architecture.hessian || EPR.rows === 0) return { points, rest: given };
+    const pull = metricGradient(quadraticAt(architecture, points).gradient, field.dimension, given.metric);
+    return { points, rest: { ...given, force: along(given.force, 1, pull) } };
+  }
+
+  function smallTerms(random: Random): Terms<TermName> {
+    const warm = domain.pool.draw(HJB.rows, random);
+    const weight = new Float64Array(HJB.rows).fill(typical);
+    const onWalls = (): Term => ({
+      rows: wallRows(problem, domain, { near: warm, limit: walls.rows, random }),
+      strength: walls.strength,
+    });
+    return {
+      HJB: { rows: { ...hjbRows(warm, field.at(warm, noise), noise), weight }, strength: HJB.strength },
+      density: {
+        rows: densityRows({ problem, evidence, evaluate, random }, corrected, density.rows),
+        strength: density.strength,
+      },
+      walls: walls.rows === 0 ? undefined : onWalls(),
+    };
+  }
+
+  const weight = new Float64Array(EPR.rows).fill(eprWeight(domain));
   function* batches(epoch: number): Generator<Terms<TermName>> {
     const random = new Random("large", settings.seed, epoch);
     if (epoch % CORRECTED_EVERY === 0)
       corrected.set(
         evidence.corrected(evaluate(evidence.comparison.points).value.map((value) => value / noise)),
       );
-    for (let step = 0; step < STEPS_PER_ITERATION; step++) {
-      const [cold, warm] = [
-        drawRuns(samples.points, field.dimension, EPR.rows, random),
-        domain.pool.draw(HJB.rows, random),
-      ];
-      yield {
-        EPR:
-          EPR.rows === 0
-            ? undefined
-            : {
-                rows: {
-                  ...eprRowsAlongResidual(cold, field.at(cold, noise), evaluate(cold).gradient),
-                  weight: new Float64Array(EPR.rows).fill(eprWeight(domain)),
-                },
-                strength: EPR.strength,
-              },
-        HJB: {
-          rows: {
-            ...hjbRows(warm, field.at(warm, noise), noise),
-            weight: new Float64Array(HJB.rows).fill(typical),
-          },
-          strength: HJB.strength,
-        },
-        density: {
-          rows: densityRows({ problem, evidence, evaluate, random }, corrected, density.rows),
-          strength: density.strength,
-        },
-        walls:
-          walls.rows === 0
-            ? undefined
-            : {
-                rows: wallRows(problem, domain, { near: warm, limit: walls.rows, random }),
-                strength: walls.strength,
-              },
-      };
+    let next = drawSamples(random);
+    for (let left = STEPS_PER_ITERATION; left > 0; left--) {
+      const { points, rest } = next;
+      const terms: Terms<TermName> = {};
+      const { gradient } = layers.evaluate(parameters, points, undefined, () => {
+        Object.assign(terms, smallTerms(random));
+        if (left > 1) next = drawSamples(random);
+      });
+      if (EPR.rows > 0) {
+        const rows = { ...eprRowsAlongResidual(points, rest, gradient), weight };
+        terms.EPR = { rows, strength: EPR.strength, onLayers: true };
+      }
+      yield terms;
     }
   }
   const loss = new Loss({
@@ -143,6 +157,6 @@ export async function fitLarge(
     },
     settings,
     tools,
-  ).finally(() => evaluator.close());
+  ).finally(() => [values, layers].forEach((each) => each.close()));
   return { ...fit, method: "enhanced EPR with scaled Adam", coverage: domain.coverage };
 }
