@@ -89,16 +89,19 @@ export abstract class Ensemble {
     const { variables } = this.model;
     const dimension = variables.length;
     const states = new Float64Array(this.count * dimension);
-    const lost: number[] = [];
-    variables.forEach(({ range: [low, high] }, axis) => {
-      const [middle, reach] = [(low + high) / 2, ESCAPE_WIDTHS * (high - low)];
-      for (let trajectory = 0; trajectory < this.count; trajectory++) {
-        const value = this.memory[this.position(trajectory, axis)];
-        states[trajectory * dimension + axis] = value;
-        if (!(Math.abs(value - middle) <= reach)) lost.push(trajectory);
+    const middles = Float64Array.from(variables, ({ range: [low, high] }) => (low + high) / 2);
+    const reaches = Float64Array.from(variables, ({ range: [low, high] }) => ESCAPE_WIDTHS * (high - low));
+    const [{ memory }, stride] = [this, this.layout.stride / 8];
+    for (let trajectory = 0, start = 0; trajectory < this.count; trajectory++, start += dimension) {
+      const from = this.position(trajectory, 0);
+      let isLost = false;
+      for (let axis = 0; axis < dimension; axis++) {
+        const value = memory[from + axis * stride];
+        states[start + axis] = value;
+        isLost ||= !(Math.abs(value - middles[axis]) <= reaches[axis]);
       }
-    });
-    for (const trajectory of lost) states.fill(NaN, trajectory * dimension, (trajectory + 1) * dimension);
+      if (isLost) states.fill(NaN, start, start + dimension);
+    }
     return states;
   }
 

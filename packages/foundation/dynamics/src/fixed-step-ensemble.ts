@@ -21,11 +21,12 @@ export class FixedStepEnsemble extends Ensemble {
 
   place(states: Float64Array): void {
     const dimension = this.model.variables.length;
+    const { memory } = this;
     // Spare lanes copy real trajectories, since arithmetic on arbitrary values can be slow.
     for (let trajectory = 0; trajectory < this.layout.tasks * BLOCK; trajectory++) {
-      for (let axis = 0; axis < dimension; axis++) {
-        this.memory[this.position(trajectory, axis)] = states[(trajectory % this.count) * dimension + axis];
-      }
+      const from = (trajectory % this.count) * dimension;
+      const to = this.position(trajectory, 0);
+      for (let axis = 0; axis < dimension; axis++) memory[to + axis * BLOCK] = states[from + axis];
     }
   }
 

@@ -1,5 +1,5 @@
 import { metricGradient, wallsOf } from "@eprnet/dynamics";
-import { columnMoments, covarianceAbout, thinRows } from "@eprnet/kernels";
+import { addInto, columnMoments, covarianceAbout, crossProducts, standardised, thinRows } from "@eprnet/kernels";
 import type { Architecture } from "@eprnet/network";
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import type { Problem } from "./fit.ts";
@@ -47,13 +47,12 @@ function leastEpr({ field, noise, samples }: Problem, centre: readonly number[])
   // In parts, since the field holds a matrix for each point.
   for (let first = 0; first < points.length; first += few.length) {
     const part = points.subarray(first, first + few.length);
-    field.at(part, noise).force.forEach((force, at) => {
-      const axis = at % size;
-      if (!Number.isFinite(force)) return;
-      meanForce[axis] += force / count;
-      for (let other = 0; other < size; other++)
-        products[axis * size + other] += (force * (part[at - axis + other] - centre[other])) / count;
-    });
+    const forces = field.at(part, noise).force;
+    for (let at = 0; at < forces.length; at++) {
+      forces[at] = Number.isFinite(forces[at]) ? forces[at] / count : 0;
+      meanForce[at % size] += forces[at];
+    }
+    addInto(products, 0, crossProducts(forces, standardised(part, centre), part.length / size));
   }
   const pull = inNoiseUnits(Matrix.from1DArray(size, size, products));
   const hessian = solveLyapunov(

@@ -57,18 +57,21 @@ export function arrivalAt(
     rowsOf(shaken, size).map((state) => distance(outline, state, turns)),
     0.25,
   );
-  const state = new Float64Array(size);
+  const [state, units] = [new Float64Array(size), Float64Array.from(weights)];
   return {
     radius,
-    test: (states) =>
-      new Uint8Array(states.length / size).map((_, row) => {
-        for (let axis = 0; axis < size; axis++) state[axis] = states[row * size + axis] * weights[axis];
+    test(states) {
+      const progress = new Uint8Array(states.length / size);
+      for (let row = 0; row < progress.length; row++) {
+        for (let axis = 0; axis < size; axis++) state[axis] = states[row * size + axis] * units[axis];
         const gap = distance(outline, state, turns);
-        const lead = Math.min(
-          ...rivals.map((rival, at) => (distance(rival, state, turns) ** 2 - gap ** 2) / margins[at]),
-        );
-        if (lead >= 1) return gap <= radius ? THERE : MOST_OF_THE_WAY;
-        return lead > 0 ? HALFWAY : AWAY;
-      }),
+        let lead = Infinity;
+        for (let at = 0; at < rivals.length && lead > 0; at++)
+          lead = Math.min(lead, (distance(rivals[at], state, turns) ** 2 - gap ** 2) / margins[at]);
+        if (lead >= 1) progress[row] = gap <= radius ? THERE : MOST_OF_THE_WAY;
+        else progress[row] = lead > 0 ? HALFWAY : AWAY;
+      }
+      return progress;
+    },
   };
 }

@@ -1,6 +1,6 @@
 import { type FixedPoint, steadyCovariance, type VectorField } from "@eprnet/attractors";
 import { operators } from "@eprnet/expressions";
-import { along, dot, multiply, rowOf, rowsOf } from "@eprnet/kernels";
+import { along, dot, multiply, norm, rowOf, rowsOf, transposed } from "@eprnet/kernels";
 import { type NoiseShape, segmentsOf } from "@eprnet/paths";
 import { determinant, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 
@@ -26,13 +26,8 @@ function constantDiffusion(
   return scaled.mmul(scaled.transpose());
 }
 
-function product(left: Matrix, right: Matrix): Matrix {
-  const [a, b] = [left, right].map((matrix) => new Float64Array(matrix.to1DArray()));
-  return Matrix.from1DArray(left.rows, right.columns, multiply(a, b, right.columns));
-}
-
 /** Σₖ pₖ ∇²Fₖ, by differences of the Jacobian. */
-function curvatureAlong({ jacobian }: VectorField, point: Float64Array, momentum: Float64Array): Matrix {
+function curvatureAlong({ jacobian }: VectorField, point: Float64Array, momentum: Float64Array): Float64Array {
   const size = point.length;
   const [ahead, behind] = [DIFFERENCE, -DIFFERENCE].map((step) =>
     jacobian(
@@ -47,17 +42,17 @@ function curvatureAlong({ jacobian }: VectorField, point: Float64Array, momentum
         entries[moved * size + column] += factor * (ahead[at] - behind[at]);
     }
   }
-  return Matrix.from1DArray(size, size, entries);
+  return entries;
 }
 
-/** The least symmetric change of H that makes H·move = change. */
-function withSecant(hessian: Matrix, move: Float64Array, change: Float64Array): Matrix {
-  const length = dot(move, move);
-  const miss = along(change, -1, hessian.mmul(Matrix.columnVector(move)).getColumn(0));
-  const half = Matrix.columnVector(along(miss, -dot(miss, move) / (2 * length), move))
-    .mmul(Matrix.rowVector(move))
-    .div(length);
-  return hessian.clone().add(half).add(half.transpose());
+/** Makes H·move = change, in place, by the least symmetric change of H. */
+function withSecant(hessian: Float64Array, move: Float64Array, change: Float64Array): Float64Array {
+  const [size, length] = [move.length, dot(move, move)];
+  const miss = along(change, -1, multiply(move, hessian, size));
+  const half = along(miss, -dot(miss, move) / (2 * length), move);
+  for (let i = 0; i < size; i++)
+    for (let j = 0; j < size; j++) hessian[i * size + j] += (half[i] * move[j] + half[j] * move[i]) / length;
+  return hessian;
 }
 
 /** ln of the share of a Gaussian about a point that lies within the walls, taken one variable at a time. */
@@ -124,8 +119,9 @@ export function logPrefactor(
   const cut =
     logWithinWalls(field, climb.subarray(-size), variances) -
     logWithinWalls(field, attractor.point, variances);
-  let hessian = inverse(covariance);
-  const atAttractor = determinant(hessian);
+  const atAttractor = determinant(inverse(covariance));
+  let hessian: Float64Array = Float64Array.from(inverse(covariance).to1DArray());
+  const mobility = Float64Array.from(diffusion.to1DArray());
   const efforts = momenta.map((momentum) =>
     dot(momentum, diffusion.mmul(Matrix.columnVector(momentum)).getColumn(0)),
   );
@@ -134,30 +130,27 @@ export function logPrefactor(
   const end = Math.min(centres.length - 2, efforts.findLastIndex((effort) => effort > SPENT ** 2 * peak) + 1);
   let [integral, work] = [0, 0];
   for (let at = 1; at < end; at++) {
-    const [jacobian, curvature] = [jacobianAt(centres[at]), curvatureAlong(field, centres[at], momenta[at])];
-    const slope = (matrix: Matrix): Matrix => {
-      const half = product(matrix, product(diffusion, matrix).add(jacobian));
-      return half.transpose().add(half).add(curvature).neg();
+    const [jacobian, curvature] = [field.jacobian(centres[at]), curvatureAlong(field, centres[at], momenta[at])];
+    const divergence = rowsOf(jacobian, size).reduce((trace, row, axis) => trace + row[axis], 0);
+    /** −Ḣ, given aH. */
+    const fall = (matrix: Float64Array, pulled = multiply(mobility, matrix, size)): Float64Array => {
+      const half = multiply(matrix, along(pulled, 1, jacobian), size);
+      return along(along(half, 1, transposed(half, size)), 1, curvature);
     };
     const [move, change] = [centres, momenta].map((rows) => along(rows[at + 1], -1, rows[at - 1]));
     for (let left = times[at]; left > 0;) {
-      const step = Math.min(left, STEP / product(diffusion, hessian).mul(2).add(jacobian).norm());
+      const pulled = multiply(mobility, hessian, size);
+      const step = Math.min(left, STEP / norm(along(jacobian, 2, pulled)));
       work += 5 * size ** 3 + 2000;
       if (!(step > (1e-4 * STEP) / attractor.rates[1]) && step < left) return undefined;
       if (work > WORK) return undefined;
-      const middle = withSecant(
-        slope(hessian)
-          .mul(step / 2)
-          .add(hessian),
-        move,
-        change,
-      );
-      integral += step * (jacobian.trace() + dot(diffusion.to1DArray(), middle.to1DArray()));
-      hessian = withSecant(slope(middle).mul(step).add(hessian), move, change);
+      const middle = withSecant(along(hessian, -step / 2, fall(hessian, pulled)), move, change);
+      integral += step * (divergence + dot(mobility, middle));
+      hessian = withSecant(along(hessian, -step, fall(middle)), move, change);
       left -= step;
     }
   }
-  const atSaddle = determinant(hessian);
+  const atSaddle = determinant(Matrix.from1DArray(size, size, hessian));
   const growth = Math.max(
     ...new EigenvalueDecomposition(jacobianAt(rowOf(climb, size, end))).realEigenvalues,
   );
