@@ -99,7 +99,12 @@ export function residualsOf(potential: Potential, field: Field, spread: readonly
   const network = representation.form === "network" ? networkOf(representation) : loneGaussian(potential);
   if (network) {
     const { architecture, parameters } = network;
-    const raw = networkResiduals(architecture, field, noise, representation.form === "network" ? "f32" : "f64").of(parameters);
+    const raw = networkResiduals(
+      architecture,
+      field,
+      noise,
+      representation.form === "network" ? "f32" : "f64",
+    ).of(parameters);
     const centre = Float64Array.from(architecture.centre);
     const shift = representation.form === "network" ? -offset : compilePotential(potential)(centre).value[0];
     const shifted = (points: Float64Array): Residuals => {

@@ -2,8 +2,8 @@ import type { Ensemble } from "@eprnet/dynamics";
 import { distance, leastBy, range, rowOf, rowsOf, takeRows } from "@eprnet/kernels";
 import type { AttractorSearch } from "./search.ts";
 
-/** Steps of one trajectory that a labelling may spend. */
-const WORK = 1e7;
+/** Steps of one trajectory that a labelling may spend; and while its rounds are as short as those that most points need. */
+const [WORK, WORK_ON_SHORT_ROUNDS, SHORT_ROUND] = [1e7, 4e7, 256];
 /** A step of more variables than this counts as several. */
 const PLAIN_SIZE = 16;
 const LONGEST_ROUND = 1 << 13;
@@ -73,12 +73,18 @@ export function findBasins(
       : set.reach,
   );
   let pending = range(labels.length);
+  const begun = ensemble.stepsTaken;
   // Far from the samples, the drift may be stiffer than their time step allows.
   let states = ensemble.propagate(points, 32, timeStep / 16, 0);
-  for (let steps = 64, work = 0; pending.length > 0 && steps <= LONGEST_ROUND; steps *= 2) {
-    work += ensemble.cost * Math.max(1, size / PLAIN_SIZE) * steps * Math.max(ensemble.count, pending.length);
-    if (work > WORK && steps > 256) break;
+  // Without noise to hide its errors, step control may take a hundred sub-steps for each step.
+  const batched = (): number => ensemble.count * Math.ceil(pending.length / ensemble.count);
+  let subSteps = (ensemble.stepsTaken - begun) / (32 * batched());
+  for (let steps = 64; pending.length > 0 && steps <= LONGEST_ROUND; steps *= 2) {
+    const [before, asked] = [ensemble.stepsTaken, steps * batched()];
+    const work = ensemble.cost * Math.max(1, size / PLAIN_SIZE) * (before - begun + subSteps * asked);
+    if (work > (steps > SHORT_ROUND ? WORK : WORK_ON_SHORT_ROUNDS)) break;
     states = ensemble.propagate(states, steps, timeStep, 0);
+    subSteps = (ensemble.stepsTaken - before) / asked;
     const scaled = space.fromModel(states);
     const rows = range(pending.length).filter((row) => {
       const state = rowOf(scaled, size, row);

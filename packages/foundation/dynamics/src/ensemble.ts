@@ -49,6 +49,8 @@ export abstract class Ensemble {
   readonly streams: Int32Array;
   /** What a step counts for in a budget of plain steps. */
   abstract readonly cost: number;
+  /** The steps that all its trajectories have taken so far, with each sub-step as one. */
+  stepsTaken = 0;
   readonly team: Team;
   protected readonly layout: EnsembleLayout;
   protected readonly memory: Float64Array;

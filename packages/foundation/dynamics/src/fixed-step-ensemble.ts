@@ -34,6 +34,7 @@ export class FixedStepEnsemble extends Ensemble {
     this.settings[0] = timeStep;
     this.settings[1] = Math.sqrt(2 * noise * timeStep);
     this.team.run("advance", this.layout.tasks, steps);
+    this.stepsTaken += steps * this.count;
   }
 
   settle(noise: number, rates = rateProbeOf(this.model)): number {

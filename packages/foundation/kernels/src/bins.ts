@@ -11,22 +11,18 @@ export class Bins {
   readonly counts: Float64Array;
   /** The weight in each cell. */
   readonly masses: Float64Array;
-  readonly centres: Float64Array;
   readonly widths: readonly number[];
+  private knownCentres?: Float64Array;
 
   constructor(
     points: Float64Array,
-    box: Box,
+    private readonly box: Box,
     readonly side: number,
     private readonly weights?: Float64Array,
   ) {
     const size = box.length;
     this.widths = box.map(([low, high]) => (high - low) / side);
     this.counts = new Float64Array(side ** size);
-    this.centres = new Float64Array(side ** size * size).map((_, at) => {
-      const axis = at % size;
-      return box[axis][0] + ((Math.floor(at / size / side ** axis) % side) + 0.5) * this.widths[axis];
-    });
     const cells = (this.cells = new Int32Array(points.length / size));
     for (let axis = size - 1; axis >= 0; axis--) {
       const [low, width] = [box[axis][0], this.widths[axis]];
@@ -45,6 +41,15 @@ export class Bins {
       squares[cells[row]] += (weights[row] / masses[cells[row]]) ** 2 || 0;
     this.masses = masses;
     this.counts = squares.map((square) => (square > 0 ? Math.max(1, 1 / square) : 0));
+  }
+
+  get centres(): Float64Array {
+    const { box, side, widths } = this;
+    const size = box.length;
+    return (this.knownCentres ??= new Float64Array(side ** size * size).map((_, at) => {
+      const axis = at % size;
+      return box[axis][0] + ((Math.floor(at / size / side ** axis) % side) + 0.5) * widths[axis];
+    }));
   }
 
   /** Over the box that the points span. */

@@ -152,7 +152,7 @@ function findAll(
 export function analyse(
   subject: Subject,
   settings: TransitionLimits & { readonly seed: number },
-  { warn, progress }: Pick<StepTools, "warn" | "progress">,
+  { warn, progress, threads }: Pick<StepTools, "warn" | "progress" | "threads">,
 ): Analysis {
   const { model } = subject;
   const analysis = attempt("its bearings", warn, () => {
@@ -171,7 +171,7 @@ export function analyse(
       );
     const coefficients = fieldOf(equations);
     const shape = noiseShapeOf(equations, coefficients, space);
-    return closing(new Simulator(model, space, subject.samples, random), (simulator) =>
+    return closing(new Simulator(model, space, subject.samples, random, threads), (simulator) =>
       findAll(
         subject,
         {

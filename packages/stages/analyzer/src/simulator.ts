@@ -7,7 +7,7 @@ import {
   type SampleSet,
   type Space,
 } from "@eprnet/dynamics";
-import { oneThread, type Random, repeatedTo, thinRows } from "@eprnet/kernels";
+import { type Random, repeatedTo, thinRows, type Threads } from "@eprnet/kernels";
 
 export const BATCH = 128;
 
@@ -21,11 +21,12 @@ export class Simulator implements Stepper {
     readonly space: Space,
     { points, simulation }: SampleSet,
     random: Random,
+    threads: Threads,
   ) {
     const start = repeatedTo(thinRows(points, space.size, BATCH), BATCH * space.size);
     const method =
       (simulation?.scheme ?? chooseMethod(model, start)) === "controlled" ? "controlled" : "heun";
-    this.ensemble = openEnsemble(method, { model, start, random, threads: oneThread });
+    this.ensemble = openEnsemble(method, { model, start, random, threads });
     this.timeStep = simulation?.timeStep ?? this.ensemble.settle(model.noise);
   }
 

@@ -57,6 +57,7 @@ export const analyzer = defineStage({
   },
   outputs: { analysis: analysisKind },
   inLogarithms: true,
+  threads: "many",
   run: ({ parameters, inputs }) =>
     compute(async (tools) => {
       const { model, samples, potential, reduced, force, weighted } = inputs;

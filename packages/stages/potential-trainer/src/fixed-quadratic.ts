@@ -1,5 +1,12 @@
 import { metricGradient, wallsOf } from "@eprnet/dynamics";
-import { addInto, columnMoments, covarianceAbout, crossProducts, standardised, thinRows } from "@eprnet/kernels";
+import {
+  addInto,
+  columnMoments,
+  covarianceAbout,
+  crossProducts,
+  standardised,
+  thinRows,
+} from "@eprnet/kernels";
 import type { Architecture } from "@eprnet/network";
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import type { Problem } from "./fit.ts";

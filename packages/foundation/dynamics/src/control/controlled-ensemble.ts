@@ -46,6 +46,8 @@ export class ControlledEnsemble extends Ensemble {
     }
     this.settings.set([timeStep, 2 * noise]);
     this.team.run("advance", this.layout.tasks);
+    for (let trajectory = 0; trajectory < this.count; trajectory++)
+      this.stepsTaken += this.memory[this.carried(trajectory, "steps taken")];
   }
 
   /** How many sub-steps each trajectory tried in the last `advance`. */

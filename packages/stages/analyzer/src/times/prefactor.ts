@@ -27,7 +27,11 @@ function constantDiffusion(
 }
 
 /** Σₖ pₖ ∇²Fₖ, by differences of the Jacobian. */
-function curvatureAlong({ jacobian }: VectorField, point: Float64Array, momentum: Float64Array): Float64Array {
+function curvatureAlong(
+  { jacobian }: VectorField,
+  point: Float64Array,
+  momentum: Float64Array,
+): Float64Array {
   const size = point.length;
   const [ahead, behind] = [DIFFERENCE, -DIFFERENCE].map((step) =>
     jacobian(
@@ -130,7 +134,10 @@ export function logPrefactor(
   const end = Math.min(centres.length - 2, efforts.findLastIndex((effort) => effort > SPENT ** 2 * peak) + 1);
   let [integral, work] = [0, 0];
   for (let at = 1; at < end; at++) {
-    const [jacobian, curvature] = [field.jacobian(centres[at]), curvatureAlong(field, centres[at], momenta[at])];
+    const [jacobian, curvature] = [
+      field.jacobian(centres[at]),
+      curvatureAlong(field, centres[at], momenta[at]),
+    ];
     const divergence = rowsOf(jacobian, size).reduce((trace, row, axis) => trace + row[axis], 0);
     /** −Ḣ, given aH. */
     const fall = (matrix: Float64Array, pulled = multiply(mobility, matrix, size)): Float64Array => {

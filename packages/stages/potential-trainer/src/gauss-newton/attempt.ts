@@ -10,8 +10,8 @@ import type { Strategy } from "./strategies.ts";
 import type { Iteration, Study } from "./study.ts";
 import { densityTerms, equationTerms, lossFor, type TermName, type Terms } from "./terms/loss.ts";
 
-/** The samples' correction of V costs about half an iteration, and changes slowly. */
-const CORRECTED_EVERY = 5;
+/** The samples' correction of V costs about half an iteration, and changes slowly, the more so once the bulk is fitted. */
+const [CORRECTED_EVERY, LATER_EVERY] = [5, 15];
 
 /** HJB rows in an iteration. With fewer, a step would fit its own rows and not the equation. */
 export const rowsFor = (parameters: number): number => Math.max(1600, Math.round(2.2 * parameters));
@@ -71,7 +71,7 @@ export function advance(
   function termsAt(round: number): Terms {
     const [iteration, phase] = [iterationAt(parameters, round), schedule.at(round)];
     if (!phase.hot) return densityTerms(iteration);
-    if (!attempt.corrected || round % CORRECTED_EVERY === 0)
+    if (!attempt.corrected || round % (phase.explores ? LATER_EVERY : CORRECTED_EVERY) === 0)
       attempt.corrected = study.evidence.corrected(iteration.heights(study.evidence.comparison.points));
     if (phase.traces) movePoints(moving, iteration, phase, round);
     return equationTerms(iteration, {
