@@ -5,7 +5,7 @@ const LESS_OPTIMISING =
   "--interrupt-budget=400000 --max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling";
 
 /** Typed arrays count against a heap's limit, which for a small heap starts a full collection after every 16 MB of them. */
-const FEWER_COLLECTIONS = "--initial-old-space-size=96";
+const FEWER_COLLECTIONS = "--initial-old-space-size=72";
 
 /** V8's flags hold for the whole process, so the library leaves them alone. Other versions have other flags. */
 export function tuneEngine(): void {

@@ -45,7 +45,8 @@ export function serialise<Value>(kind: ArtifactKind<Value>, value: Value, origin
   return new Map([[MANIFEST, jsonBytes(manifest)], ...parquet, ...files]);
 }
 
-export function deserialise<Value>(kind: ArtifactKind<Value>, stored: Files): Value {
+/** Reads the tables, and gives a function that makes the value of them. It keeps none of their files. */
+export function unpack<Value>(kind: ArtifactKind<Value>, stored: Files): () => Value {
   const files = new Map(stored);
   function take(name: string): Uint8Array {
     const bytes = files.get(name);
@@ -64,5 +65,7 @@ export function deserialise<Value>(kind: ArtifactKind<Value>, stored: Files): Va
   const tables = Object.fromEntries(
     manifest.tables.map((name) => [name, readStoredTable(take(`${name}.parquet`))]),
   );
-  return kind.decode({ meta: manifest.meta, tables, files }, manifest.version);
+  return () => kind.decode({ meta: manifest.meta, tables, files }, manifest.version);
 }
+
+export const deserialise = <Value>(kind: ArtifactKind<Value>, stored: Files): Value => unpack(kind, stored)();

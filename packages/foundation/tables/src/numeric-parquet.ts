@@ -60,9 +60,11 @@ function columnsOf(bytes: Uint8Array): NamedColumn[] | undefined {
       columns.every(({ meta_data }) => meta_data?.codec === "UNCOMPRESSED"),
     );
   if (!isPlain) return undefined;
+  const rows = Number(metadata.num_rows);
+  const block = new ArrayBuffer(8 * rows * root.children.length);
   return root.children.map((leaf, index) => {
     const { element, path } = leaf;
-    const values = new (element.type === "INT32" ? Int32Array : Float64Array)(Number(metadata.num_rows));
+    const values = new (element.type === "INT32" ? Int32Array : Float64Array)(block, 8 * rows * index, rows);
     let filled = 0;
     for (const { columns, num_rows } of metadata.row_groups) {
       const chunk = columns[index].meta_data!;

@@ -16,9 +16,12 @@ export class UnreadableFile extends Error {
 function vectorOf(column: Column, before: Column | undefined): Vector {
   if (!(column instanceof Float64Array || column instanceof Int32Array))
     return vectorFromArray(column, new Utf8());
-  // Arrow writes two neighbouring columns that share memory as one.
-  const isOwn = column !== before && column.byteLength === column.buffer.byteLength;
-  return makeVector((isOwn ? column : column.slice()) as Float64Array);
+  // Arrow writes two neighbouring columns that overlap in memory as one.
+  const overlaps =
+    ArrayBuffer.isView(before) &&
+    before.buffer === column.buffer &&
+    column.byteOffset < before.byteOffset + before.byteLength;
+  return makeVector((overlaps ? column.slice() : column) as Float64Array);
 }
 
 /** A name that is taken gets underscores, so those that are put first stay as they are. */
@@ -51,7 +54,9 @@ const BLOCK = 512;
 /** Splits rows of coordinates into one named column for each. */
 export function pointColumns(names: readonly string[], points: Float64Array): NamedColumn[] {
   const [width, count] = [names.length, points.length / names.length];
-  const columns = names.map(() => new Float64Array(count));
+  // One block, which goes back to the system when it is freed. Many small ones would stay with the process.
+  const all = new Float64Array(points.length);
+  const columns = names.map((_, axis) => all.subarray(axis * count, (axis + 1) * count));
   for (let first = 0; first < count; first += BLOCK) {
     const end = Math.min(count, first + BLOCK);
     for (let axis = 0; axis < width; axis++) {

@@ -4,7 +4,6 @@ import {
   type AnyStage,
   asStageError,
   type Cell,
-  deserialise,
   type Estimate,
   serialise,
   sortedRemarks,
@@ -13,6 +12,7 @@ import {
   StepFailed,
   type StepRecord,
   type StepTools,
+  unpack,
   type Warning,
 } from "@eprnet/stage";
 import * as Effect from "effect/Effect";
@@ -20,6 +20,7 @@ import { type Address, Cache, type Entry } from "../cache/cache.ts";
 import { checkpointFor } from "../cache/checkpoint.ts";
 import { sha256 } from "../cache/storage.ts";
 import { PLUGIN_CHANGED } from "../plugins/watched.ts";
+import { releaseArrays } from "./garbage.ts";
 
 /** An output in the cache. */
 export interface Stored {
@@ -46,6 +47,24 @@ export interface Job extends Address {
 export const attempt = <Result>(work: () => Result): Effect.Effect<Result, StageError> =>
   Effect.try({ try: work, catch: asStageError });
 
+function readInputs(job: Job, stage: AnyStage, cache: Cache): Record<string, unknown> {
+  const ports = Object.entries(job.inputs).map(([name, given]) => {
+    const open = ({ entry, port }: Stored): (() => unknown) =>
+      unpack(stage.inputs[name].kind, cache.read(entry, port));
+    if ("cells" in given)
+      return [
+        name,
+        given.cells.map((cell) => ({ ...cell, value: cell.value && open(cell.value)() })),
+      ] as const;
+    // A file and its columns are each as large as the value that is made of them.
+    const decode = open(given);
+    releaseArrays();
+    return [name, decode()] as const;
+  });
+  releaseArrays();
+  return Object.fromEntries(ports);
+}
+
 /** Reads a job's inputs, runs its stage and commits the outputs. A failure commits nothing. */
 export function runJob(
   job: Job,
@@ -56,16 +75,6 @@ export function runJob(
   return Effect.gen(function* () {
     const cache = new Cache(job.cache);
     const { parameters, prepared, upstream } = job;
-    const inputs = yield* attempt(() =>
-      Object.fromEntries(
-        Object.entries(job.inputs).map(([name, given]) => {
-          const read = ({ entry, port }: Stored): unknown =>
-            deserialise(stage.inputs[name].kind, cache.read(entry, port));
-          if (!("cells" in given)) return [name, read(given)];
-          return [name, given.cells.map((cell) => ({ ...cell, value: cell.value && read(cell.value) }))];
-        }),
-      ),
-    );
     const warnings: Warning[] = [];
     const checkpoint = checkpointFor(cache.checkpointFile(job));
     if (job.forced) checkpoint.discard();
@@ -77,10 +86,12 @@ export function runJob(
       warn: (warning) => void warnings.push(warning),
     };
     // The plan has checked the parameters and the ports against this stage.
-    const values = yield* stage
-      .run({ parameters, prepared, inputs } as never)
-      .pipe(Effect.provideService(StepContext, tools));
+    const values = yield* attempt(() => readInputs(job, stage, cache)).pipe(
+      Effect.flatMap((inputs) => stage.run({ parameters, prepared, inputs } as never)),
+      Effect.provideService(StepContext, tools),
+    );
     return yield* attempt(() => {
+      releaseArrays();
       const outputs = Object.entries(stage.outputs).map(([port, kind]) => {
         if (values[port] === undefined)
           throw new StepFailed({ message: `The stage ${stage.name} gave no "${port}".` });

@@ -1,5 +1,3 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import {
   BadInput,
@@ -13,6 +11,7 @@ import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import type { Entry } from "../cache/cache.ts";
 import { type Execute, executeHere, Executor } from "./executor.ts";
+import { releaseArrays } from "./garbage.ts";
 import type { Job } from "./job.ts";
 import type { Share } from "./thread-budget.ts";
 
@@ -22,8 +21,8 @@ type Reply =
   | { readonly type: "failed"; readonly message: string; readonly problems?: readonly Problem[] };
 
 const PROGRESS_MILLISECONDS = 100;
-/** In bytes. */
-const WORTH_RELEASING = 5e7;
+/** In MB. A step allocates few objects that last, so V8's 48 would only add to the memory. */
+const YOUNG_GENERATION = 12;
 
 function executeOn(worker: Worker, idle: Worker[]): Execute {
   return (job, _stage, share, progress) =>
@@ -55,7 +54,12 @@ export class StepThreads {
     const { script, plugins, idle } = this;
     // A thread refuses this option of a script that was given on the command line.
     const execArgv = process.execArgv.some((option) => option.startsWith("--input-type")) ? [] : undefined;
-    const worker = new Worker(script, { workerData: plugins, stdout: true, execArgv });
+    const worker = new Worker(script, {
+      workerData: plugins,
+      stdout: true,
+      execArgv,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION },
+    });
     // Standard output is for results, whatever a plugin prints.
     worker.stdout.on("data", (chunk: Buffer) => process.stderr.write(chunk));
     return worker
@@ -83,13 +87,6 @@ export const stepThreads = (threads: StepThreads): Layer.Layer<Executor> =>
     Executor,
     Effect.acquireRelease(Effect.succeed(threads), () => Effect.promise(() => threads.dismiss())),
   );
-
-/** A thread that waits for its next step allocates nothing, so V8 would never free the arrays of its last one. */
-function releaseArrays(): void {
-  if (process.memoryUsage().arrayBuffers < WORTH_RELEASING) return;
-  setFlagsFromString("--expose-gc");
-  (runInNewContext("gc") as () => void)();
-}
 
 /** The body of a step thread. */
 export async function serveSteps(
