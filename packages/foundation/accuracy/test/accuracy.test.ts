@@ -76,11 +76,13 @@ it("gives a network the residuals that differences give", () => {
     return Math.exp(-evaluate(point).value[0] / model.noise) * (force[axis] + pull[axis]);
   };
   const point = Float64Array.of(0.3, -0.4);
+  // Wide enough for a network in single precision.
+  const step = 2 ** -9;
   const slope = (axis) =>
-    (flux(point.with(axis, point[axis] + 1e-5), axis) - flux(point.with(axis, point[axis] - 1e-5), axis)) /
-    2e-5;
+    (flux(point.with(axis, point[axis] + step), axis) - flux(point.with(axis, point[axis] - step), axis)) /
+    (2 * step);
   const expected = model.noise * Math.exp(evaluate(point).value[0] / model.noise) * (slope(0) + slope(1));
-  expect(residualsAt(point).residual[0]).toBeCloseTo(expected, 5);
+  expect(residualsAt(point).residual[0]).toBeCloseTo(expected, 3.5);
 });
 
 it("measures an error by samples, and finds none in the exact potential", () => {

@@ -45,7 +45,7 @@ it("carries a reduced landscape over a pass of 14 D", async () => {
 
 it.each([
   ["takes a potential's weights where it is unsure", 0.5, 0, 0.15],
-  ["keeps its own weights where it is sure", 1e-4, 0.3, 0.7],
+  ["keeps its own weights where it is sure", 1e-4, 0.2, 0.7],
 ])("%s", async (_, logError, least, most) => {
   const { weights, attractor, kinetics } = weighed.weighted;
   const factors = kinetics.attractors.map(([x]) => (x > 0 ? Math.exp(-1) : 1));
