@@ -13,6 +13,7 @@ export { defineNormals, NORMAL_STREAM_BYTES, seedNormalStreams } from "./normals
 export { defineProduct, emitDotProducts } from "./products.ts";
 export { drawByWeight, Random } from "./random.ts";
 export { type Column, Columns, f64, i32, select } from "./scalars.ts";
+export { roundedArithmetic } from "./rounded-rows.ts";
 export type { Precision, Simd } from "./simd.ts";
 export { closing, fixedThreads, oneThread, type Team, type Threads } from "./team.ts";
 export { GramLayout, PANEL_STRIDE } from "./gram-layout.ts";
