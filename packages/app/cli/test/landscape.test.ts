@@ -112,7 +112,10 @@ it("advises only in flags that `landscape` has", () => {
 
 it("reduces to one variable", () => {
   const { eprnet } = sandbox(files);
-  expect(eprnet("landscape", "cascade.yaml", "--vars", "a", "--reduced-only", "--out", "out").status).toBe(0);
+  expect(
+    eprnet("landscape", "cascade.yaml", "--vars", "a", "--reduced-only", "--effort", "0.3", "--out", "out")
+      .status,
+  ).toBe(0);
   expect(rowsOf(eprnet("eval", "out", "a.csv").stdout)[0][1]).toBeCloseTo(0.125, 2);
 });
 
