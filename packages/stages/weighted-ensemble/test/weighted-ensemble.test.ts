@@ -44,7 +44,7 @@ it("holds the contract, on two threads and through a checkpoint", async () => {
 it("agrees with quadrature on the weight of a rare well, the density on the pass and the time to cross", async () => {
   const noise = 0.08;
   const { attractors, probabilities, rates, massWhere, samples } = await weigh(tilted(noise), {
-    tolerance: 0.05,
+    tolerance: 0.04,
   });
   const [rare, common] = attractors[0][0] < 0 ? [0, 1] : [1, 0];
   let [mass, left, onPass, time] = [0, 0, 0, 0];
