@@ -30,6 +30,14 @@ function power(body: Body, simd: Simd, a: Code, b: Code): Code {
   return simd.select(simd.op("eq", b, simd.zero), simd.constant(1), signed);
 }
 
+/** Zeros and NaN stay as they are. */
+const signOf = (simd: Simd, value: Code): Code =>
+  simd.select(
+    simd.op("gt", value, simd.zero),
+    simd.constant(1),
+    simd.select(simd.op("lt", value, simd.zero), simd.constant(-1), value),
+  );
+
 function factorial(body: Body, simd: Simd, value: Code): Code {
   const [product, factor] = [body.vector(simd.constant(1)), body.vector(value)];
   // 171! is the first that overflows.
@@ -61,7 +69,7 @@ function imported(kernel: Kernel, simd: Simd, op: Operator, args: readonly Code[
 }
 
 /** Writes an operation into one function, and returns the local that holds its value. */
-type OperatorWriter = (op: Operator | Fused, args: readonly Code[]) => Code;
+export type OperatorWriter = (op: Operator | Fused, args: readonly Code[]) => Code;
 
 export function operatorWriter(kernel: Kernel, body: Body, simd: Simd): OperatorWriter {
   /** A condition is the number 0 or 1, but most only ever select, which takes the mask that they came from. */
@@ -82,6 +90,8 @@ export function operatorWriter(kernel: Kernel, body: Body, simd: Simd): Operator
     switch (op) {
       case "if":
         return simd.select(holds(a), b, c);
+      case "sign":
+        return signOf(simd, a);
       case "exp":
         return exp(body, simd, a);
       case "log":

@@ -1,11 +1,28 @@
 import type { Body, Code } from "./body.ts";
 import type { Kernel } from "./kernel.ts";
-import { operatorWriter } from "./operator-code.ts";
+import { type OperatorWriter, operatorWriter } from "./operator-code.ts";
 import type { RelaxedProgram } from "./relaxed-program.ts";
 import type { Simd } from "./simd.ts";
 
 /** V8 allows a function 50,000 locals, and one operation takes up to 16. */
 const MOST_OPERATIONS = 2500;
+
+/** Anything from 2 to 8 does about as well. */
+const OPERATIONS_PER_STORE = 3;
+
+/**
+ * V8 keeps only loads and stores in the order written. Left alone it takes all of a program's loads first and its
+ * arithmetic level by level, and spills nearly every value. A store that nothing reads holds the arithmetic in place.
+ */
+function orderedWriter(kernel: Kernel, body: Body, simd: Simd): OperatorWriter {
+  const [write, unread] = [operatorWriter(kernel, body, simd), kernel.global()];
+  let written = 0;
+  return (op, args) => {
+    const value = write(op, args);
+    if (++written % OPERATIONS_PER_STORE === 0) body.set(unread, value);
+    return value;
+  };
+}
 
 /** A long program is a row of functions, which hand values on in globals. */
 function emitInParts(
@@ -40,7 +57,7 @@ function emitInParts(
   for (let first = 0; first < operations.length; first += MOST_OPERATIONS) {
     const own = operations.slice(first, first + MOST_OPERATIONS);
     const name = kernel.part((part) => {
-      const [locals, write] = [new Map<number, Code>(), operatorWriter(kernel, part, simd)];
+      const [locals, write] = [new Map<number, Code>(), orderedWriter(kernel, part, simd)];
       for (const { op, args, at } of own) {
         const values = args.map((arg) => locals.get(arg) ?? valueOf(arg));
         locals.set(at, write(op, values));
@@ -64,7 +81,7 @@ export function emitProgram(
 ): Code[] {
   if (program.instructions.filter(({ op }) => op !== "number").length > MOST_OPERATIONS)
     return emitInParts(kernel, body, program, inputs, simd);
-  const [values, write] = [new Array<Code>(), operatorWriter(kernel, body, simd)];
+  const [values, write] = [new Array<Code>(), orderedWriter(kernel, body, simd)];
   for (const instruction of program.instructions) {
     if (instruction.op === "number") values.push(simd.constant(instruction.value));
     else if (instruction.op === "input") values.push(body.vector(inputs[instruction.index]));
