@@ -3,6 +3,8 @@ import {
   type Code,
   defineNormals,
   emitProgram,
+  f64,
+  i32,
   type Kernel,
   load,
   memoised,
@@ -16,7 +18,7 @@ import { type EnsembleLayout, LEAST_ROOM } from "../ensemble.ts";
 import type { Model } from "../model.ts";
 import { SETTINGS, subStep } from "./controller.ts";
 
-/** Trajectories go in pairs, one in each lane. A task takes this many pairs, on one random stream. */
+/** Trajectories are stored in pairs, one in each lane. A task takes this many pairs, on one random stream. */
 export const PAIRS = 8;
 /** Normals are drawn for this many sub-steps at once. */
 const BATCH = 8;
@@ -26,7 +28,10 @@ const programOf = memoised((model: Model) => {
   return { memory, normals, program: relaxed(schedule(updates, [...memory, ...normals, ...SETTINGS])) };
 });
 
-/** Defines the task `advance`, which repeats the sub-step until no trajectory of its pairs has time left. */
+/**
+ * Defines the task `advance`, which repeats the sub-step until none of its trajectories has time left. Some need far
+ * more sub-steps than others, so a lane whose trajectory is done takes up the next one and does not wait for its partner.
+ */
 export function defineAdvance(kernel: Kernel, model: Model, tasks: number): EnsembleLayout {
   const simd = kernel.f64;
   const { memory, normals, program } = programOf(model);
@@ -36,7 +41,7 @@ export function defineAdvance(kernel: Kernel, model: Model, tasks: number): Ense
   const records = kernel.allocate(room * PAIRS * recordBytes);
   const streams = kernel.allocate(room * NORMAL_STREAM_BYTES);
   const drawBytes = 8 * normals.length;
-  const scratch = kernel.scratch(BATCH * drawBytes);
+  const scratches = [BATCH * drawBytes, recordBytes].map((bytes) => kernel.scratch(bytes));
   const draw = defineNormals(kernel, 2 * BATCH * normals.length);
 
   const stepPair = kernel.define("subStep", 2, (body, record, drawn) => {
@@ -51,28 +56,47 @@ export function defineAdvance(kernel: Kernel, model: Model, tasks: number): Ense
       body.store(record, field * VECTOR_BYTES, value),
     );
   });
+  const copyLane = kernel.define("copyLane", 2, (body, to, from) =>
+    body.loop(0, recordBytes, VECTOR_BYTES, (field) =>
+      body.emit(`(i64.store ${plus(to, field)} (i64.load ${plus(from, field)}))`),
+    ),
+  );
+  const hasTimeLeft = (lane: Code): Code =>
+    f64.gt(`(f64.load offset=${memory.indexOf("time left") * VECTOR_BYTES} ${lane})`, 0);
+
   kernel.task("advance", (body, index, thread) => {
     const first = body.integer(plus(records, times(index, PAIRS * recordBytes)));
-    const work = body.integer(scratch.of(thread));
-    const used = body.integer(BATCH * drawBytes);
-    const busy = body.integer(0);
-    const hasTimeLeft = (record: Code): Code =>
-      `(v128.any_true ${simd.op("gt", load(record, memory.indexOf("time left") * VECTOR_BYTES), simd.zero)})`;
-    // A sub-step is one long chain of operations. Those of different pairs overlap in the processor.
+    const [drawn, pair] = scratches.map((scratch) => body.integer(scratch.of(thread)));
+    const [used, begun] = [body.integer(BATCH * drawBytes), body.integer(0)];
+    const lanes = [0, 8].map((offset) => ({ at: plus(pair, offset), home: body.integer(0) }));
+    function takeNext({ at, home }: (typeof lanes)[number]): void {
+      const record = plus(first, times(`(i32.shr_u ${begun} (i32.const 1))`, recordBytes));
+      body.set(home, plus(record, times(i32.and(begun, 1), 8)));
+      body.call(copyLane, at, home);
+      body.set(begun, plus(begun, 1));
+    }
+    const [isBusy, anyWaits] = [
+      `(i32.or ${lanes.map(({ at }) => hasTimeLeft(at)).join(" ")})`,
+      i32.lt_u(begun, 2 * PAIRS),
+    ];
+    lanes.forEach(takeNext);
     body.emit("(loop");
-    body.set(busy, "(i32.const 0)");
-    body.loop(first, plus(first, PAIRS * recordBytes), recordBytes, (record) =>
-      body.when(hasTimeLeft(record), () => {
-        body.when(`(i32.eq ${used} (i32.const ${BATCH * drawBytes}))`, () => {
-          body.call(draw, plus(streams, times(index, NORMAL_STREAM_BYTES)), work);
-          body.set(used, "(i32.const 0)");
-        });
-        body.call(stepPair, record, plus(work, used));
-        body.set(used, plus(used, drawBytes));
-        body.set(busy, "(i32.const 1)");
-      }),
-    );
-    body.emit(`(br_if 0 ${busy}))`);
+    body.when(isBusy, () => {
+      body.when(i32.eq(used, BATCH * drawBytes), () => {
+        body.call(draw, plus(streams, times(index, NORMAL_STREAM_BYTES)), drawn);
+        body.set(used, i32.of(0));
+      });
+      body.call(stepPair, pair, plus(drawn, used));
+      body.set(used, plus(used, drawBytes));
+    });
+    for (const lane of lanes) {
+      body.when(i32.and(i32.eqz(hasTimeLeft(lane.at)), anyWaits), () => {
+        body.call(copyLane, lane.home, lane.at);
+        takeNext(lane);
+      });
+    }
+    body.emit(`(br_if 0 (i32.or ${isBusy} ${anyWaits})))`);
+    for (const { at, home } of lanes) body.call(copyLane, home, at);
   });
   return {
     tasks,
