@@ -13,6 +13,7 @@ import {
   readSource,
   type Source,
 } from "@eprnet/importers";
+import type { Threads } from "@eprnet/kernels";
 import { BadInput, badInput, BadParameter, type Warning } from "@eprnet/stage";
 import builtIn from "embed:texts:./models";
 import type { ModelChoice } from "./choice.ts";
@@ -97,9 +98,9 @@ function kineticsWarning(rival: Draft, { model }: ModelChoice): Warning[] {
 }
 
 /** Finds whatever a draft lacks, which for an imported model means exploring its dynamics. */
-export function finishDraft(draft: Draft, choice: ModelChoice, rival?: Draft): Imported {
+export function finishDraft(draft: Draft, choice: ModelChoice, rival?: Draft, threads?: Threads): Imported {
   const held = holdProtocol(draft, choice.model, choice.atTime).draft;
-  const { draft: finished, search } = complete(held, choice, "landscape");
+  const { draft: finished, search } = complete(held, choice, "landscape", threads);
   const isSingleWell = search?.sets.length === 1 && search.sets[0].kind === "point";
   const first = rival && isSingleWell ? kineticsWarning(rival, choice) : [];
   const notes = finished.notes && [...first.map(({ message }) => message), ...finished.notes];

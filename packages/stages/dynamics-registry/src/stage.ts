@@ -9,14 +9,15 @@ export const dynamicsRegistry = defineStage({
   parameters: Choice,
   inputs: {},
   outputs: { model: modelKind },
+  threads: "many",
   prepare(choice, { directory }) {
     const draft = readDraft(choice, directory);
     return { draft, rival: rivalOf(draft, choice, directory) };
   },
   estimate: ({ prepared }) => ({ dimension: prepared.draft.variables.length }),
   run: ({ parameters, prepared }) =>
-    compute(({ warn }) => {
-      const { model, warnings } = finishDraft(prepared.draft, parameters, prepared.rival);
+    compute(({ warn, threads }) => {
+      const { model, warnings } = finishDraft(prepared.draft, parameters, prepared.rival, threads);
       warnings.forEach((warning) => warn(warning));
       // Later stages take the attractors from the model, so that a run searches for them once.
       return { model: model.attractorSearch ? model : searched(model) };

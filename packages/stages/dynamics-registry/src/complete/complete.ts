@@ -2,6 +2,7 @@ import type { AttractorSearch } from "@eprnet/attractors";
 import { isConstant } from "@eprnet/expressions";
 import type { ModelChoice } from "../choice.ts";
 import { type Draft, draftEquations, modelOf, noted, warned } from "@eprnet/importers";
+import { oneThread, type Threads } from "@eprnet/kernels";
 import { badInput, requireSpreadingNoise } from "@eprnet/stage";
 import { withoutExtinct } from "./extinct.ts";
 import { refuseCentre, withFindings } from "./findings.ts";
@@ -31,7 +32,13 @@ function withoutUnusedNoise(draft: Draft, noise: number | undefined): Draft {
   );
 }
 
-function withNoise(draft: Draft, found: Survey, { noise, volume }: ModelChoice, { variables }: Draft): Draft {
+function withNoise(
+  draft: Draft,
+  found: Survey,
+  { noise, volume }: ModelChoice,
+  { variables }: Draft,
+  threads: Threads,
+): Draft {
   if (noise !== undefined)
     return noted(
       { ...draft, noise },
@@ -40,7 +47,7 @@ function withNoise(draft: Draft, found: Survey, { noise, volume }: ModelChoice, 
   // The file's first species, as which ones stay in the state depends on the parameters.
   const reference = variables.find(({ species }) => species) ?? variables[0];
   if (volume !== undefined) return withLangevinNoise(draft, found, volume, reference);
-  return draft.diffusion ? withWienerNoise(draft) : withScaledNoise(draft, found);
+  return draft.diffusion ? withWienerNoise(draft) : withScaledNoise(draft, found, threads);
 }
 
 /**
@@ -51,6 +58,7 @@ export function complete(
   start: Draft,
   choice: ModelChoice,
   purpose: "landscape" | "trajectory",
+  threads = oneThread,
 ): { draft: Draft; search?: AttractorSearch } {
   if (start.variables.length > 0 && start.variables.every(({ range }) => range))
     return { draft: withNamedLogarithms({ ...start, noise: choice.noise ?? start.noise }, choice) };
@@ -70,8 +78,9 @@ export function complete(
     found,
     choice,
     start,
+    threads,
   );
-  const finished = fromLogarithms(withRanges(noisy, found));
+  const finished = fromLogarithms(withRanges(noisy, found, threads));
   if (purpose === "landscape") requireSpreadingNoise(modelOf(finished), file);
   return { draft: finished, search: found.search };
 }

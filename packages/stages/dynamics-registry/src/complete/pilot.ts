@@ -12,11 +12,11 @@ import {
   concatenate,
   leastBy,
   nearest,
-  oneThread,
   quantile,
   Random,
   rowOf,
   thinRows,
+  type Threads,
   turnedTo,
 } from "@eprnet/kernels";
 import type { State } from "./draft-field.ts";
@@ -70,6 +70,7 @@ export class Pilot {
     draft: Draft,
     private readonly survey: Survey,
     share: (attractor: Attractor) => number,
+    threads: Threads,
   ) {
     const { attractors, low, high, scales, search } = survey;
     const size = scales.length;
@@ -111,7 +112,7 @@ export class Pilot {
       model,
       start: this.start,
       random,
-      threads: oneThread,
+      threads,
     });
   }
 
@@ -158,5 +159,9 @@ export class Pilot {
       lost: 1 - kept.length / origins.length,
       reach: Math.min(1, (steps * timeStep) / this.duration),
     };
+  }
+
+  close(): void {
+    this.ensemble.close();
   }
 }

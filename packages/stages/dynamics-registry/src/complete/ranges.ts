@@ -1,6 +1,6 @@
 import type { Interval } from "@eprnet/dynamics";
 import { type Draft, listed, noted, warned } from "@eprnet/importers";
-import { boundsOf, concatenate, quantile } from "@eprnet/kernels";
+import { boundsOf, closing, concatenate, quantile, type Threads } from "@eprnet/kernels";
 import { boundsFor } from "./bounds.ts";
 import { Pilot, type PilotSample } from "./pilot.ts";
 import type { Survey } from "./survey.ts";
@@ -42,8 +42,8 @@ function withoutEscapes(
 }
 
 /** Ranges that hold every attractor found, and the states that a pilot run reaches from them. */
-export function withRanges(start: Draft, survey: Survey): Draft {
-  const pilot = new Pilot(start, survey, () => 1).run(start.noise!);
+export function withRanges(start: Draft, survey: Survey, threads: Threads): Draft {
+  const pilot = closing(new Pilot(start, survey, () => 1, threads), (trial) => trial.run(start.noise!));
   const { attractors, low, high, scales, nonNegative } = survey;
   const samples = withoutEscapes(pilot.samples, survey);
   const escaped = 1 - (1 - pilot.lost) * (samples.length / pilot.samples.length || 0);

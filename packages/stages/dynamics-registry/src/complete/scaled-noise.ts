@@ -1,4 +1,14 @@
-import { columnMoments, concatenate, leastBy, mean, quantile, takeColumns, thinRows } from "@eprnet/kernels";
+import {
+  closing,
+  columnMoments,
+  concatenate,
+  leastBy,
+  mean,
+  quantile,
+  takeColumns,
+  thinRows,
+  type Threads,
+} from "@eprnet/kernels";
 import { type Draft, listed, noted, quoted } from "@eprnet/importers";
 import { noiseForBarriers } from "./barrier-noise.ts";
 import { Pilot, type PilotRun } from "./pilot.ts";
@@ -81,11 +91,11 @@ function isEnough(
  * variable that relaxes at the rate λ has the width σ√(D/λ).
  */
 function widened(
-  draft: Draft,
   survey: Survey,
   { samples, reach }: PilotRun,
   noise: number,
   sizes: readonly number[],
+  pilotWith: (factors: readonly number[]) => Pilot,
 ): readonly number[] {
   if (samples.length === 0) return sizes;
   const count = sizes.length;
@@ -103,11 +113,7 @@ function widened(
       shares[0] * least[axis] > 2 * size ? rounded(shares[0] * least[axis]) : size,
     );
     if (raised.every((size, axis) => size === sizes[axis])) break;
-    const run = new Pilot(
-      { ...draft, diffusion: diagonal(draft, raised) },
-      survey,
-      ({ visits }) => visits,
-    ).run(noise);
+    const run = closing(pilotWith(raised), (pilot) => pilot.run(noise));
     // Steps must resolve the noise on a fast variable, and may then be too short to get round the ring.
     if (run.reach < reach / 2) least[leastBy([...sizes.keys()], (axis) => sizes[axis] / raised[axis])] = 0;
     else if (isTooStrong(run, survey)) shares.shift();
@@ -117,7 +123,7 @@ function widened(
 }
 
 /** Noise in proportion to each variable's scale, and strong enough to show the shape of the landscape. */
-export function withScaledNoise(start: Draft, survey: Survey): Draft {
+export function withScaledNoise(start: Draft, survey: Survey, threads: Threads): Draft {
   const hasLogarithms = start.variables.some(({ scale }) => scale);
   // Itô's noise would drag each logarithm down by Dσ², which at a spread of decades outweighs the model's own rates.
   const draft: Draft = hasLogarithms ? { ...start, calculus: "stratonovich" } : start;
@@ -142,17 +148,23 @@ export function withScaledNoise(start: Draft, survey: Survey): Draft {
     diffusion: isIdentity(factors) ? undefined : diagonal(draft, factors),
   });
   const { noise: aim, factors: sizes = usual } = noiseForBarriers(withFactors, usual, survey) ?? {};
-  const pilot = new Pilot(withFactors(sizes), survey, ({ visits }) => visits);
-  const isTooMuch = (trial: number): boolean =>
-    isEnough(pilot.run(trial), draft, survey, extent, aim !== undefined);
-  let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
-  for (let halving = 0; halving < 5 && weak < strong; halving++) {
-    const middle = Math.sqrt(weak * strong);
-    if (isTooMuch(middle)) strong = middle;
-    else weak = middle;
-  }
-  const noise = rounded(Math.sqrt(weak * strong));
-  const factors = hasRing(survey) ? widened(draft, survey, pilot.run(noise), noise, sizes) : sizes;
+  const pilotWith = (factors: readonly number[]): Pilot =>
+    new Pilot(withFactors(factors), survey, ({ visits }) => visits, threads);
+  const { noise, factors } = closing(pilotWith(sizes), (pilot) => {
+    const isTooMuch = (trial: number): boolean =>
+      isEnough(pilot.run(trial), draft, survey, extent, aim !== undefined);
+    let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
+    for (let halving = 0; halving < 5 && weak < strong; halving++) {
+      const middle = Math.sqrt(weak * strong);
+      if (isTooMuch(middle)) strong = middle;
+      else weak = middle;
+    }
+    const chosen = rounded(Math.sqrt(weak * strong));
+    return {
+      noise: chosen,
+      factors: hasRing(survey) ? widened(survey, pilot.run(chosen), chosen, sizes, pilotWith) : sizes,
+    };
+  });
   const names = draft.variables.map(({ name }) => name);
   const changes = [
     names.some((_, axis) => sizes[axis] !== usual[axis]) &&
