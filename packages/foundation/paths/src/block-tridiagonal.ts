@@ -5,6 +5,7 @@ import {
   i32,
   Kernel,
   load,
+  loadInteger,
   oneThread,
   plus,
   type Team,
@@ -12,10 +13,12 @@ import {
   VECTOR_BYTES,
 } from "@eprnet/kernels";
 
+type Addresses = Readonly<Record<"entries" | "places" | "values", number>>;
+
 const real = (address: Code): Code => `(f64.load ${address})`;
 
-/** Defines the task `factorRow`, one row of Cholesky's method. Rows lie as in `BlockTridiagonal`, from `entries` on. */
-function defineFactorRow(kernel: Kernel, entries: number, size: number): void {
+/** Defines the tasks `factorRow`, one row of Cholesky's method, and `addOuterProduct`. Rows lie as in `BlockTridiagonal`, from `entries` on. */
+function defineTasks(kernel: Kernel, { entries, places, values }: Addresses, size: number): void {
   const simd = kernel.f64;
   const blockStart = (row: Code): Code => i32.sub(row, i32.rem_u(row, size));
   const offsetOf = (row: Code): Code =>
@@ -56,11 +59,23 @@ function defineFactorRow(kernel: Kernel, entries: number, size: number): void {
     });
     body.emit(`(f64.store ${plus(mine, end)} (f64.sqrt ${restAt(mine, end)}))`);
   });
+
+  kernel.task("addOuterProduct", (body, _index, _thread, count) => {
+    const placeAt = (at: Code): Code => loadInteger(times(at, 4), places);
+    const valueAt = (at: Code): Code => real(plus(values, times(at, 8)));
+    body.loop(0, count, 1, (a) => {
+      const [row, value] = [body.integer(offsetOf(body.integer(placeAt(a)))), body.real(valueAt(a))];
+      body.loop(0, plus(a, 1), 1, (b) => {
+        const entry = body.integer(plus(row, times(placeAt(b), 8)));
+        body.emit(`(f64.store ${entry} ${f64.add(real(entry), f64.mul(value, valueAt(b)))})`);
+      });
+    });
+  });
 }
 
 /** A path takes thousands of steps, each with a matrix of the same blocks, so the last kernel is kept. */
 let kept:
-  | { readonly size: number; readonly blocks: number; readonly team: Team; readonly address: number }
+  | { readonly size: number; readonly blocks: number; readonly team: Team; readonly at: Addresses }
   | undefined;
 
 /** A symmetric positive definite matrix of square blocks on three diagonals, solved by Cholesky's method. Only the newest is valid. */
@@ -68,6 +83,9 @@ export class BlockTridiagonal {
   /** Each row holds its entries in the block to the left, then those in the diagonal block. */
   private readonly entries: Float64Array;
   private readonly team: Team;
+  /** Room for the rising places and the values of a sparse vector that spans two blocks. */
+  readonly places: Int32Array;
+  readonly values: Float64Array;
 
   constructor(
     private readonly blocks: number,
@@ -75,12 +93,17 @@ export class BlockTridiagonal {
   ) {
     if (kept?.size !== size || kept.blocks < blocks) {
       const kernel = new Kernel(oneThread);
-      const address = kernel.allocate(16 * blocks * size * size);
-      defineFactorRow(kernel, address, size);
-      kept = { size, blocks, address, team: kernel.start() };
+      const [entries, places, values] = [16 * blocks * size * size, 8 * size, 16 * size].map((bytes) =>
+        kernel.allocate(bytes),
+      );
+      const at = { entries, places, values };
+      defineTasks(kernel, at, size);
+      kept = { size, blocks, at, team: kernel.start() };
     }
     this.team = kept.team;
-    this.entries = this.team.doubles(kept.address, 2 * blocks * size * size).fill(0);
+    this.entries = this.team.doubles(kept.at.entries, 2 * blocks * size * size).fill(0);
+    this.places = this.team.integers(kept.at.places, 2 * size);
+    this.values = this.team.doubles(kept.at.values, 2 * size);
   }
 
   /** Entry (row, column) is stored at this offset plus `column`. */
@@ -93,13 +116,9 @@ export class BlockTridiagonal {
     this.entries[this.offset(row) + column] += value;
   }
 
-  /** Adds vvᵀ, for a vector whose only `count` entries are `values` at the rising `places`. */
-  addOuterProduct(places: Int32Array, values: Float64Array, count: number): void {
-    const { entries } = this;
-    for (let a = 0; a < count; a++) {
-      const [offset, value] = [this.offset(places[a]), values[a]];
-      for (let b = 0; b <= a; b++) entries[offset + places[b]] += value * values[b];
-    }
+  /** Adds vvᵀ, for the vector of the first `count` of `places` and `values`. */
+  addOuterProduct(count: number): void {
+    this.team.run("addOuterProduct", 1, count);
   }
 
   diagonal(row: number): number {

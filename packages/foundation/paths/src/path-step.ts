@@ -27,7 +27,7 @@ export function pathStep(
   // Row i holds the derivatives of rᵢ by the segment's two nodes.
   const width = 2 * size;
   const rows = new Float64Array(size * width);
-  const [used, slopes] = [new Int32Array(width), new Float64Array(width)];
+  const { places: used, values: slopes } = matrix;
   const coupling = metric?.diagonal ? undefined : metric?.factor;
   const usualTime = quantile(times, 0.5);
   times.forEach((time, segment) => {
@@ -56,7 +56,7 @@ export function pathStep(
       matrix.add(at + size, at + size, inertia);
       const residual = weight * (steps[at] - time * drifts[at]);
       for (let a = 0; a < count; a++) downhill[used[a]] -= slopes[a] * residual;
-      matrix.addOuterProduct(used, slopes, count);
+      matrix.addOuterProduct(count);
     }
   });
   // Where the noise depends on the state, moving to stronger noise also lowers the action.

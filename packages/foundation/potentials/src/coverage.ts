@@ -2,6 +2,7 @@ import {
   type Bins,
   columnMoments,
   memoised,
+  PointCloud,
   quantile,
   range,
   standardised,
@@ -14,21 +15,6 @@ import type { Coverage, Potential } from "./potential.ts";
 const CONSIDERED = 6000;
 const PROBES = 400;
 
-/** The squared distance between two rows, or any larger number once it passes `enough`. */
-function squaredDistance(
-  a: Float64Array,
-  rowA: number,
-  b: Float64Array,
-  rowB: number,
-  size: number,
-  enough: number,
-): number {
-  let total = 0;
-  for (let axis = 0; axis < size && total <= enough; axis++)
-    total += (a[rowA * size + axis] - b[rowB * size + axis]) ** 2;
-  return total;
-}
-
 const scaled = (points: Float64Array, scale: readonly number[]): Float64Array =>
   standardised(points, new Float64Array(scale.length), scale);
 
@@ -36,7 +22,8 @@ const scaled = (points: Float64Array, scale: readonly number[]): Float64Array =>
 const sortedCentres = memoised(({ centres, scale }: Coverage) => {
   const size = scale.length;
   const order = range(centres.length / size).sort((a, b) => centres[a * size] - centres[b * size]);
-  return scaled(takeRows(centres, size, order), scale);
+  const sorted = scaled(takeRows(centres, size, order), scale);
+  return { sorted, cloud: PointCloud.of(sorted, size) };
 });
 
 /** The first row whose first coordinate is at least `least`. */
@@ -56,21 +43,17 @@ export function coverageOf(all: Float64Array, size: number): Coverage {
   const scale = columnMoments(points, size).deviation.map((spread) => spread || 1);
   const unit = scaled(points, scale);
   const count = points.length / size;
-  const gaps = new Float64Array(Math.min(PROBES, count)).map((_, probe, { length }) => {
-    const row = Math.floor((probe * count) / length);
-    let nearest = Infinity;
-    for (let other = 0; other < count; other++)
-      nearest = Math.min(nearest, squaredDistance(unit, row, unit, other, size, nearest) || Infinity);
-    return Math.sqrt(nearest);
-  });
+  const cloud = PointCloud.of(unit, size);
+  const gaps = new Float64Array(Math.min(PROBES, count)).map((_, probe, { length }) =>
+    cloud.gapTo(unit, Math.floor((probe * count) / length)),
+  );
   // Volume grows as radius^size, so the margin over the gap shrinks with dimension.
   const radius = Math.max(0.15, Math.min(quantile(gaps, 0.99), 1e6) * (1 + 1 / size));
-  const [kept, apart] = [[] as number[], (radius / 3) ** 2];
+  const [kept, centres] = [[] as number[], new PointCloud(size, count)];
   for (let row = 0; row < count; row++) {
-    let other = 0;
-    while (other < kept.length && !(squaredDistance(unit, row, unit, kept[other], size, apart) < apart))
-      other++;
-    if (other === kept.length) kept.push(row);
+    if (centres.findWithin(unit, row, radius / 3) >= 0) continue;
+    centres.add(unit, row);
+    kept.push(row);
   }
   return { centres: takeRows(points, size, kept), scale, radius };
 }
@@ -85,21 +68,19 @@ export function covered(
   const size = variables.length;
   const flags = new Uint8Array(points.length / size);
   if (!coverage) return flags.fill(1);
-  const [centres, unit] = [sortedCentres(coverage), scaled(points, coverage.scale)];
+  const [{ sorted, cloud }, unit] = [sortedCentres(coverage), scaled(points, coverage.scale)];
   const { radius } = coverage;
-  const holds = (row: number, centre: number): boolean =>
-    squaredDistance(unit, row, centres, centre, size, radius ** 2) <= radius ** 2;
   // Neighbouring points tend to share a ball, so each search starts at the last hit.
   for (let row = 0, last = 0; row < flags.length; row++) {
-    flags[row] = Number(holds(row, last));
-    if (flags[row]) continue;
-    const x = unit[row * size];
-    for (let centre = firstFrom(centres, size, x - radius); centres[centre * size] <= x + radius; centre++) {
-      if (!holds(row, centre)) continue;
-      flags[row] = 1;
-      last = centre;
-      break;
+    let hit = cloud.findWithin(unit, row, radius, last, last + 1);
+    if (hit < 0) {
+      const x = unit[row * size];
+      const first = firstFrom(sorted, size, x - radius);
+      hit = cloud.findWithin(unit, row, radius, first, firstFrom(sorted, size, x + radius) + 1);
     }
+    if (hit < 0) continue;
+    flags[row] = 1;
+    last = hit;
   }
   return flags;
 }

@@ -1,66 +1,12 @@
-import { along, dot, rowsOf } from "@eprnet/kernels";
+import { along, dot } from "@eprnet/kernels";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import type { Design } from "./design.ts";
 
 const MOST_ROUNDS = 30;
 /** The fit ends when a step would raise the log-likelihood by less than this. */
 const SETTLED = 0.25;
 /** The precision of a prior on each coefficient. It fixes those that no point does. */
 const RIDGE = 0.01;
-
-/** A matrix with the same number of entries, `width`, in each row. */
-export interface SparseRows {
-  readonly width: number;
-  readonly columnCount: number;
-  /** Ascending within a row. Both are narrow, since passes over a large design wait for memory. */
-  readonly columns: Uint16Array;
-  readonly values: Float32Array;
-}
-
-export function product(
-  { width, columns, values }: SparseRows,
-  coefficients: ArrayLike<number>,
-  rows: number,
-): Float64Array {
-  const sums = new Float64Array(rows);
-  for (let row = 0, at = 0; row < rows; row++) {
-    let sum = 0;
-    for (const end = at + width; at < end; at++) sum += values[at] * coefficients[columns[at]];
-    sums[row] = sum;
-  }
-  return sums;
-}
-
-/** For each group, the sum over its rows of the row times its factor. Without `groupOf`, all rows are one group. */
-export function groupSums(
-  { width, columnCount, columns, values }: SparseRows,
-  factors: Float64Array,
-  groups = 1,
-  groupOf?: Int32Array,
-): Float64Array[] {
-  const sums = new Float64Array(groups * columnCount);
-  for (let row = 0, at = 0; row < factors.length; row++) {
-    const start = groupOf ? groupOf[row] * columnCount : 0;
-    const factor = factors[row];
-    for (const end = at + width; at < end; at++) sums[start + columns[at]] += factor * values[at];
-  }
-  return rowsOf(sums, columnCount);
-}
-
-/** XᵀWX, over as many rows as there are weights. */
-export function gram({ width, columnCount, columns, values }: SparseRows, weights: Float64Array): Matrix {
-  const sums = new Float64Array(columnCount ** 2);
-  for (let row = 0, first = 0; row < weights.length; row++, first += width) {
-    for (let i = first; i < first + width; i++) {
-      const start = columns[i] * columnCount;
-      const factor = weights[row] * values[i];
-      for (let j = first; j <= i; j++) sums[start + columns[j]] += factor * values[j];
-    }
-  }
-  for (let i = 0; i < columnCount; i++) {
-    for (let j = 0; j < i; j++) sums[j * columnCount + i] = sums[i * columnCount + j];
-  }
-  return Matrix.from1DArray(columnCount, columnCount, sums);
-}
 
 /** Applies the inverse of a Fisher information, with the prior's added. */
 export function solverOf(information: Matrix): (score: Float64Array) => Float64Array {
@@ -80,8 +26,8 @@ export interface LogisticFit {
  * Logistic regression, where the first `positives` rows have the label 1. Newton's method would form the information
  * at every step. This is conjugate gradients, preconditioned by its upper `bound`, XᵀX/4, which can be kept.
  */
-export function fitLogistic(design: SparseRows, positives: number, bound: Matrix): LogisticFit {
-  const rows = design.values.length / design.width;
+export function fitLogistic(design: Design, positives: number, bound: Matrix): LogisticFit {
+  const { rows } = design;
   const solve = solverOf(bound);
   const [logOdds, surprises] = [
     new Float64Array(rows),
@@ -90,7 +36,7 @@ export function fitLogistic(design: SparseRows, positives: number, bound: Matrix
   let coefficients: Float64Array = new Float64Array(design.columnCount);
   let last = { direction: coefficients, score: coefficients, gain: Infinity };
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const score = along(groupSums(design, surprises)[0], -RIDGE, coefficients);
+    const score = along(design.groupSums(surprises)[0], -RIDGE, coefficients);
     const descent = solve(score);
     const gain = dot(descent, score);
     if (!(gain > 2 * SETTLED)) break;
@@ -99,7 +45,7 @@ export function fitLogistic(design: SparseRows, positives: number, bound: Matrix
       Math.max(0, (gain - dot(descent, last.score)) / last.gain),
       last.direction,
     );
-    const change = product(design, direction, rows);
+    const change = design.product(direction);
     let [curvature, greatest] = [RIDGE * dot(direction, direction), 0];
     for (let row = 0; row < rows; row++) {
       curvature += change[row] ** 2 * Math.abs(surprises[row]) * (1 - Math.abs(surprises[row]));

@@ -14,7 +14,8 @@ import {
   thinRows,
 } from "@eprnet/kernels";
 import { Matrix } from "ml-matrix";
-import { fitLogistic, gram, groupSums, solverOf, type SparseRows } from "./logistic.ts";
+import { Design } from "./design.ts";
+import { fitLogistic, solverOf } from "./logistic.ts";
 import type { Mixture } from "./mixture.ts";
 
 /** Groups of trajectories, whose scatter gives the sampling noise. */
@@ -33,22 +34,18 @@ export interface SampleError {
 
 /** Writes, for one variable, the two hat functions on its `knots` that are not 0 at each point. */
 function setHats(
-  design: SparseRows,
-  entry: number,
+  design: Design,
+  pair: number,
   first: number,
   knots: readonly number[],
   coordinates: Float64Array,
 ): void {
-  const { width, columns, values } = design;
-  for (let row = 0, at = entry; row < coordinates.length; row++, at += width) {
+  for (let row = 0; row < coordinates.length; row++) {
     const x = coordinates[row];
     let knot = 0;
     while (knot < knots.length - 2 && x > knots[knot + 1]) knot++;
     const share = Math.max(0, Math.min(1, (x - knots[knot]) / (knots[knot + 1] - knots[knot]))) || 0;
-    columns[at] = first + knot;
-    columns[at + 1] = first + knot + 1;
-    values[at] = 1 - share;
-    values[at + 1] = share;
+    design.set(row, pair, first + knot, 1 - share, share);
   }
 }
 
@@ -66,7 +63,7 @@ export class SampleComparison {
   /** The well of each sample, and the share of the samples in each well. */
   readonly wells: Int32Array;
   readonly shares: readonly number[];
-  private readonly design: SparseRows;
+  private readonly design: Design;
   private readonly blocks: Int32Array;
   /** XᵀX/4. Only its last row and column, those of u, depend on the potential. */
   private readonly bound: Matrix;
@@ -93,29 +90,22 @@ export class SampleComparison {
     this.shares = shares;
 
     const knotCount = Math.max(3, Math.min(9, Math.floor(120 / size)));
-    const width = 2 * size + 2;
-    const entries = width * component.length;
     const columnCount = weights.length + size * knotCount + 1;
-    const design = {
-      width,
-      columnCount,
-      columns: new Uint16Array(entries).fill(columnCount - 1),
-      values: new Float32Array(entries).fill(1),
-    };
-    component.forEach((k, row) => (design.columns[row * width] = k));
+    const design = new Design(component.length, size + 2, columnCount, Math.max(BLOCKS, shares.length));
+    component.forEach((k, row) => {
+      design.set(row, 0, k, 1);
+      design.set(row, size + 1, columnCount - 1, 1);
+    });
     for (let axis = 0; axis < size; axis++) {
       const coordinates = takeColumns(this.points, size, [axis]);
       const some = thinRows(coordinates, 1, 2000);
       const knots = Array.from({ length: knotCount }, (_, knot) =>
         quantile(some, 0.005 + (0.99 * knot) / (knotCount - 1)),
       );
-      setHats(design, 1 + 2 * axis, weights.length + axis * knotCount, knots, coordinates);
+      setHats(design, 1 + axis, weights.length + axis * knotCount, knots, coordinates);
     }
     this.design = design;
-    this.bound = gram(
-      design,
-      logDensity.map(() => 1 / 4),
-    );
+    this.bound = design.gram(logDensity.map(() => 1 / 4));
   }
 
   /** The mean of some values at the samples in each well. */
@@ -133,9 +123,9 @@ export class SampleComparison {
     for (let row = 0; row < gaps.length; row++) {
       const gap = gaps[row] - middle;
       gaps[row] = gap < -WIDEST_GAP ? -WIDEST_GAP : gap < WIDEST_GAP ? gap : WIDEST_GAP;
-      design.values[(row + 1) * design.width - 1] = gaps[row];
+      design.set(row, design.pairs - 1, design.columnCount - 1, gaps[row]);
     }
-    const ofGaps = groupSums(design, gaps)[0].map((sum) => sum / 4);
+    const ofGaps = design.groupSums(gaps)[0].map((sum) => sum / 4);
     bound.setRow(design.columnCount - 1, ofGaps).setColumn(design.columnCount - 1, ofGaps);
     const { logOdds, surprises } = fitLogistic(design, count, bound);
     const errors = along(logOdds.subarray(0, count), 1, gaps);
@@ -152,20 +142,17 @@ export class SampleComparison {
     const { design, sampleCount: count, shares, wells } = this;
     const { withinWells, depths, surprises } = this.fit(heights);
     const solve = solverOf(
-      gram(
-        design,
-        surprises.map((surprise) => Math.abs(surprise) * (1 - Math.abs(surprise))),
-      ),
+      design.gram(surprises.map((surprise) => Math.abs(surprise) * (1 - Math.abs(surprise)))),
     );
     // Each block's pull on the coefficients, and their inner products as functions within the wells.
-    const pulls = groupSums(design, surprises, BLOCKS, this.blocks).map(solve);
+    const pulls = design.groupSums(surprises, BLOCKS, this.blocks).map(solve);
     const even = new Float64Array(count).fill(1 / count);
-    const totals = groupSums(design, even, shares.length, wells);
+    const totals = design.groupSums(even, shares.length, wells);
     const shifts = pulls.map((pull) => totals.map((total, well) => dot(total, pull) / shares[well] || 0));
     const stacked = new Matrix(pulls.map((pull) => [...pull]));
     const between = new Matrix(shifts);
     const inner = stacked
-      .mmul(gram(design, even))
+      .mmul(design.gram(even))
       .mmul(stacked.transpose())
       .sub(between.mmul(Matrix.diag([...shares])).mmul(between.transpose()));
     const noise = (inner.trace() * BLOCKS) / (BLOCKS - 1);
