@@ -154,6 +154,26 @@ it("covers exactly the time that is asked for, with order 2", () => {
   expect(Math.log2(coarse / fine)).toBeCloseTo(2, 0.7);
 });
 
+it("brings each trajectory to its own end, when their sub-steps differ in number and the last task is not full", () => {
+  const model = modelOf({ x: "-x^3", y: "1" }, { range: [-50, 50] });
+  const starts = Array.from({ length: 37 }, (_, at) => [at % 3 ? 0.1 + at / 100 : 10 + at, at]);
+  const options = {
+    model,
+    start: Float64Array.from(starts.flat()),
+    random: new Random(1),
+    threads: fixedThreads(2),
+  };
+  closing(new ControlledEnsemble(options), (ensemble) => {
+    ensemble.advance(20, 0.05, 0);
+    const states = ensemble.states();
+    starts.forEach(([x, y], at) => {
+      expect(states[2 * at] * Math.sqrt(2 + 1 / x ** 2)).toBeCloseTo(1, 1);
+      expect(states[2 * at + 1]).toBeCloseTo(y + 1, 8);
+    });
+    expect(Math.max(...ensemble.subSteps())).toBeGreaterThan(1.5 * Math.min(...ensemble.subSteps()));
+  });
+});
+
 it("reads state-dependent noise as Itô does", () => {
   const model = modelOf({ x: "0" }, { diffusion: [["0.6*x", "0.8*x"]] });
   const states = run(model, { count: 40_000, start: [1], time: 1, timeStep: 0.1, frames: 1 });

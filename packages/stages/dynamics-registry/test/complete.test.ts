@@ -112,6 +112,11 @@ it("holds the contract for an import, and passes its warnings on", async () => {
   expect((await runStage(dynamicsRegistry, choice, {})).warnings).toMatchObject([{ code: "events-ignored" }]);
 });
 
+it("holds the contract for a stiff import, whose pilots share threads", async () => {
+  const choice = { model: saved("stiff.ode", "x'=1e6*(y-x)\ny'=1-y\ninit x=2,y=2") };
+  expect(await contractViolations(dynamicsRegistry, choice, {})).toEqual([]);
+});
+
 it("drops the exact potential of a model with a frozen variable", () => {
   const model = loadModel({ model: "double-well", freeze: { y: 2 } });
   expect([model.potential, driftAt(model, [1.5])]).toEqual([undefined, [-0.25]]);
