@@ -10,8 +10,8 @@ export default ((program) =>
     .description("compute a model's landscape and report, choosing every setting")
     .addOption(
       methodOption(
-        "the grid takes one or two variables. Without this flag a network is trained, and the grid takes over if that is over 2% off; in more variables a single well is first tried as a Gaussian",
-      ),
+        "the grid takes one or two variables. Unless this is given, it takes over from a network that is over 2% off, and in more variables a single well is tried as a Gaussian",
+      ).default("network"),
     )
     .option(
       "--quick",
@@ -29,8 +29,9 @@ export default ((program) =>
           model ?? data ?? command.error("error: missing required argument 'model', or --data FILE");
         if (model !== undefined && data !== undefined)
           command.error("error: give a model or --data, not both");
+        const method = command.getOptionValueSource("method") === "default" ? undefined : flags.method;
         await (
           await import("../actions/landscape.ts")
-        ).runLandscape(source, { ...flags, data: data !== undefined });
+        ).runLandscape(source, { ...flags, method, data: data !== undefined });
       },
     )) satisfies Register;
