@@ -10,7 +10,7 @@ export { hasFusedMultiplyAdd } from "./fused.ts";
 export { Kernel, type Scratch } from "./kernel.ts";
 export { memoised } from "./memo.ts";
 export { defineNormals, NORMAL_STREAM_BYTES, seedNormalStreams } from "./normals.ts";
-export { PointCloud } from "./point-cloud.ts";
+export { distanceFrom, PointCloud } from "./point-cloud.ts";
 export { defineProduct, emitDotProducts } from "./products.ts";
 export { drawByWeight, Random } from "./random.ts";
 export { type Column, Columns, f64, i32, select } from "./scalars.ts";

@@ -1,4 +1,5 @@
 import { type Code, load, loadInteger, plus, times, VECTOR_BYTES } from "./body.ts";
+import { distance, type Turns } from "./geometry.ts";
 import { Kernel } from "./kernel.ts";
 import { oneThread, type Team } from "./team.ts";
 
@@ -108,6 +109,10 @@ export class PointCloud {
     return shared!;
   }
 
+  distanceTo(point: Float64Array): number {
+    return Math.sqrt(this.scan(point, 0, -1, -1, 0, this.count).reals[2]);
+  }
+
   /** The distance from a row of `points` to the nearest point that does not coincide with it. */
   gapTo(points: Float64Array, row: number): number {
     return Math.sqrt(this.scan(points, row, -1, 0, 0, this.count).reals[2]);
@@ -121,4 +126,15 @@ export class PointCloud {
     const group = this.scan(points, row, radius ** 2, -1, first, Math.min(end, this.count)).integers[3];
     return group < 0 ? -1 : group * GROUP;
   }
+}
+
+/** `distance`, for many points in turn. A call of the kernel costs more than a few points do in JavaScript. */
+export function distanceFrom(
+  points: Float64Array,
+  size: number,
+  turns?: Turns,
+): (point: Float64Array) => number {
+  if (turns || points.length <= GROUP * size) return (point) => distance(points, point, turns);
+  const cloud = PointCloud.of(points, size);
+  return (point) => cloud.distanceTo(point);
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { distance, PointCloud, Random, rowOf } from "../src/index.ts";
+import { distance, distanceFrom, PointCloud, Random, rowOf } from "../src/index.ts";
 
 const random = new Random("cloud");
 
@@ -17,6 +17,8 @@ it.each([
   for (let row = 0; row < 20; row++) {
     const gap = distance(points, rowOf(probes, size, row));
     expect(cloud.gapTo(probes, row)).toBe(gap);
+    expect(distanceFrom(points, size)(rowOf(probes, size, row))).toBe(gap);
+    expect(distanceFrom(probes, size)(rowOf(probes, size, row))).toBe(0);
     expect(other.findWithin(probes, row, 0)).toBeGreaterThanOrEqual(0);
     expect(cloud.findWithin(probes, row, 0.999 * gap)).toBe(-1);
     const first = cloud.findWithin(probes, row, 1.001 * gap);

@@ -1,5 +1,5 @@
 import type { LimitSet } from "@eprnet/attractors";
-import { distance, norm, quantile, repeatedTo, rowsOf, thinRows } from "@eprnet/kernels";
+import { distanceFrom, norm, quantile, repeatedTo, rowsOf, thinRows } from "@eprnet/kernels";
 import type { NoiseShape } from "@eprnet/paths";
 import { BATCH, type Simulator } from "../simulator.ts";
 
@@ -43,20 +43,16 @@ export function arrivalAt(
   const turns = simulator.space.turns?.map((turn, axis) => turn * weights[axis]);
   const weighted = (points: Float64Array): Float64Array =>
     points.map((value, at) => value * weights[at % size]);
-  const [outline, ...rivals] = [target, ...others].map(({ points }) =>
-    weighted(thinRows(points, size, OUTLINE_POINTS)),
-  );
-  const margins = rivals.map(
-    (rival) => Math.min(...rowsOf(outline, size).map((point) => distance(rival, point, turns))) ** 2 / 2,
+  const outlines = [target, ...others].map(({ points }) => weighted(thinRows(points, size, OUTLINE_POINTS)));
+  const [fromTarget, ...fromRivals] = outlines.map((outline) => distanceFrom(outline, size, turns));
+  const margins = fromRivals.map(
+    (fromRival) => Math.min(...rowsOf(outlines[0], size).map(fromRival)) ** 2 / 2,
   );
 
   const relaxation = target.period ?? 1 / Math.max(-(target.fixed?.growth ?? 0), rate / 100);
   const steps = Math.min(4000, Math.ceil((2 * relaxation) / simulator.timeStep));
   const shaken = weighted(simulator.advance(startsOn(target, size), steps));
-  const radius = quantile(
-    rowsOf(shaken, size).map((state) => distance(outline, state, turns)),
-    0.25,
-  );
+  const radius = quantile(rowsOf(shaken, size).map(fromTarget), 0.25);
   const [state, units] = [new Float64Array(size), Float64Array.from(weights)];
   return {
     radius,
@@ -64,10 +60,10 @@ export function arrivalAt(
       const progress = new Uint8Array(states.length / size);
       for (let row = 0; row < progress.length; row++) {
         for (let axis = 0; axis < size; axis++) state[axis] = states[row * size + axis] * units[axis];
-        const gap = distance(outline, state, turns);
+        const gap = fromTarget(state);
         let lead = Infinity;
-        for (let at = 0; at < rivals.length && lead > 0; at++)
-          lead = Math.min(lead, (distance(rivals[at], state, turns) ** 2 - gap ** 2) / margins[at]);
+        for (let at = 0; at < fromRivals.length && lead > 0; at++)
+          lead = Math.min(lead, (fromRivals[at](state) ** 2 - gap ** 2) / margins[at]);
         if (lead >= 1) progress[row] = gap <= radius ? THERE : MOST_OF_THE_WAY;
         else progress[row] = lead > 0 ? HALFWAY : AWAY;
       }
