@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { geneNetwork } from "../gene-network.ts";
@@ -37,11 +37,24 @@ function besideReleased(command: readonly string[], speedUp?: number, megabytes?
   return now.seconds;
 }
 
+/** The seconds of a command while a copy of it runs on the other core. Two virtual cores may share one real one. */
+function besideItself(command: readonly string[]): number {
+  const folders = ["--cache", scratchFolder(), "--out", scratchFolder()];
+  const copy = spawn(process.execPath, ["dist/eprnet.js", ...command, ...folders], { stdio: "ignore" });
+  try {
+    return measure(command).seconds;
+  } finally {
+    copy.kill("SIGKILL");
+  }
+}
+
 function workflow(name: string, speedUp: number, megabytes: number): void {
   const command = ["run", `workflows/${name}.yaml`];
   const seconds = besideReleased(command, speedUp, megabytes);
-  const alone = measure([...command, "--threads", "1"]).seconds;
+  const oneThread = [...command, "--threads", "1"];
+  const alone = measure(oneThread).seconds;
   figure(`two threads over one, which takes ${alone.toFixed(0)} s`, alone / seconds, "", { atLeast: 1.7 });
+  figure("  two separate runs gain", (2 * alone) / besideItself(oneThread));
 }
 
 function genes(): void {
