@@ -1,11 +1,12 @@
 import {
   type Body,
   type Code,
+  type Column,
+  Columns,
   f64,
   i32,
   Kernel,
   load,
-  loadInteger,
   oneThread,
   plus,
   type Team,
@@ -13,12 +14,15 @@ import {
   VECTOR_BYTES,
 } from "@eprnet/kernels";
 
-type Addresses = Readonly<Record<"entries" | "places" | "values", number>>;
+interface SparseVector {
+  readonly places: Column<Int32Array>;
+  readonly values: Column<Float64Array>;
+}
 
 const real = (address: Code): Code => `(f64.load ${address})`;
 
 /** Defines the tasks `factorRow`, one row of Cholesky's method, and `addOuterProduct`. Rows lie as in `BlockTridiagonal`, from `entries` on. */
-function defineTasks(kernel: Kernel, { entries, places, values }: Addresses, size: number): void {
+function defineTasks(kernel: Kernel, entries: number, size: number, { places, values }: SparseVector): void {
   const simd = kernel.f64;
   const blockStart = (row: Code): Code => i32.sub(row, i32.rem_u(row, size));
   const offsetOf = (row: Code): Code =>
@@ -61,13 +65,11 @@ function defineTasks(kernel: Kernel, { entries, places, values }: Addresses, siz
   });
 
   kernel.task("addOuterProduct", (body, _index, _thread, count) => {
-    const placeAt = (at: Code): Code => loadInteger(times(at, 4), places);
-    const valueAt = (at: Code): Code => real(plus(values, times(at, 8)));
     body.loop(0, count, 1, (a) => {
-      const [row, value] = [body.integer(offsetOf(body.integer(placeAt(a)))), body.real(valueAt(a))];
+      const [row, value] = [body.integer(offsetOf(body.integer(places.at(a)))), body.real(values.at(a))];
       body.loop(0, plus(a, 1), 1, (b) => {
-        const entry = body.integer(plus(row, times(placeAt(b), 8)));
-        body.emit(`(f64.store ${entry} ${f64.add(real(entry), f64.mul(value, valueAt(b)))})`);
+        const entry = body.integer(plus(row, times(places.at(b), 8)));
+        body.emit(`(f64.store ${entry} ${f64.add(real(entry), f64.mul(value, values.at(b)))})`);
       });
     });
   });
@@ -75,7 +77,13 @@ function defineTasks(kernel: Kernel, { entries, places, values }: Addresses, siz
 
 /** A path takes thousands of steps, each with a matrix of the same blocks, so the last kernel is kept. */
 let kept:
-  | { readonly size: number; readonly blocks: number; readonly team: Team; readonly at: Addresses }
+  | {
+      readonly size: number;
+      readonly blocks: number;
+      readonly team: Team;
+      readonly address: number;
+      readonly vector: SparseVector;
+    }
   | undefined;
 
 /** A symmetric positive definite matrix of square blocks on three diagonals, solved by Cholesky's method. Only the newest is valid. */
@@ -93,17 +101,16 @@ export class BlockTridiagonal {
   ) {
     if (kept?.size !== size || kept.blocks < blocks) {
       const kernel = new Kernel(oneThread);
-      const [entries, places, values] = [16 * blocks * size * size, 8 * size, 16 * size].map((bytes) =>
-        kernel.allocate(bytes),
-      );
-      const at = { entries, places, values };
-      defineTasks(kernel, at, size);
-      kept = { size, blocks, at, team: kernel.start() };
+      const [address, columns] = [kernel.allocate(16 * blocks * size * size), new Columns(kernel)];
+      const vector = { places: columns.integers(2 * size), values: columns.reals(2 * size) };
+      defineTasks(kernel, address, size, vector);
+      kept = { size, blocks, address, vector, team: kernel.start() };
+      columns.attach(kept.team);
     }
     this.team = kept.team;
-    this.entries = this.team.doubles(kept.at.entries, 2 * blocks * size * size).fill(0);
-    this.places = this.team.integers(kept.at.places, 2 * size);
-    this.values = this.team.doubles(kept.at.values, 2 * size);
+    this.entries = this.team.doubles(kept.address, 2 * blocks * size * size).fill(0);
+    this.places = kept.vector.places.values;
+    this.values = kept.vector.values.values;
   }
 
   /** Entry (row, column) is stored at this offset plus `column`. */
