@@ -11,8 +11,6 @@ import { trace } from "./tracers.ts";
 export const WALKERS = 450;
 export const CUT_POINTS = 4096;
 const ROUNDS_PER_CUT = 6;
-/** In D. */
-const ROUGHLY_WEIGHED = 0.05;
 
 /** The shares of new tracers that start on a suspect, and on an evenly spread point. The rest start on samples. */
 const [FROM_SUSPECTS, FROM_EVEN] = [0.15, 0.55];
@@ -53,11 +51,7 @@ export function movePoints(
   };
   // A tight fence finds false tails sooner; a wide one then keeps the push away from true ones.
   moving.escaped = trace(moving.tracers, iteration, explores ? reach : domain.coverage, spawn);
-  // The more variables, the noisier the flux's integral, and the less sure the wells' weights must be for it to help.
-  const { fillsVolume, hasOutside } = domain.policy;
-  const helps = fillsVolume || !evidence.weighsWells || (hasOutside && evidence.depthError > ROUGHLY_WEIGHED);
-  const balances = evidence.wells.length > 1 && helps;
-  if (balances && round % ROUNDS_PER_CUT === 0) {
+  if (evidence.wells.length > 1 && round % ROUNDS_PER_CUT === 0) {
     const landscape = {
       evaluate,
       noise,

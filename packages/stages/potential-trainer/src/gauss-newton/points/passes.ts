@@ -4,8 +4,8 @@ import type { Cuts } from "@eprnet/wells";
 import type { Problem } from "../../fit.ts";
 
 /**
- * Points on either side of the cuts. In many variables hot samples miss the passes' low ground, and without
- * HJB rows there the network could zero the flux on a cut by a local wrinkle and leave the depths wrong.
+ * Points on either side of the cuts. In many variables hot samples miss the passes' low ground. Without HJB rows
+ * there nothing holds the barriers, and the network could zero the flux on a cut by a local wrinkle.
  */
 export function pointsNearCuts(
   { variables }: Problem,

@@ -3,9 +3,17 @@ import type { Term } from "@eprnet/network";
 import type { PotentialFunction } from "@eprnet/potentials";
 import { type Cuts, fluxBalance } from "@eprnet/wells";
 import type { Problem } from "../../fit.ts";
+import type { Study } from "../study.ts";
 
 /** A flux known less well than this, in D of depth, has its say reduced in proportion. */
 const SHARP_FLUX = 0.003;
+
+/** In D. */
+const ROUGHLY_WEIGHED = 0.05;
+
+/** The more variables, the noisier the flux's integral, and the less sure the wells' weights must be for it to help. */
+export const fluxHelps = ({ domain: { policy }, evidence }: Study): boolean =>
+  policy.fillsVolume || !evidence.weighsWells || (policy.hasOutside && evidence.depthError > ROUGHLY_WEIGHED);
 
 /**
  * Integral rows: one that holds the mean of V at some `anchors`, since no other row fixes V's constant, and

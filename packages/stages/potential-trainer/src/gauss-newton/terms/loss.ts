@@ -11,7 +11,7 @@ import { RISE } from "../points/tracers.ts";
 import type { Strategy } from "../strategies.ts";
 import type { Iteration } from "../study.ts";
 import { deflate } from "./deflation.ts";
-import { balanceTerm } from "./flux.ts";
+import { balanceTerm, fluxHelps } from "./flux.ts";
 import { mixtureRows } from "./mixture.ts";
 
 export type TermName = "HJB" | "density" | "walls" | "escapes" | "flux";
@@ -110,6 +110,6 @@ export function equationTerms(
       },
       strength: (strategy.push * value.length) / WALKERS,
     },
-    flux: balanceTerm(problem, evaluate, domain.anchors, moving.cuts),
+    flux: balanceTerm(problem, evaluate, domain.anchors, fluxHelps(iteration) ? moving.cuts : undefined),
   };
 }
