@@ -1,17 +1,27 @@
-import { alongNoise, lengthsOf, localEntropyProduction } from "@eprnet/dynamics";
-import { Bins, columnMoments, dot, leastBy, mean, oneThread, Random, range, takeRows } from "@eprnet/kernels";
-import { type Network, networkEvaluator, regress, type Term } from "@eprnet/network";
+import {
+  Bins,
+  closing,
+  columnMoments,
+  dot,
+  leastBy,
+  oneThread,
+  Random,
+  range,
+  takeRows,
+} from "@eprnet/kernels";
+import { LinearisedRows, type Network, networkEvaluator, regress, type Term } from "@eprnet/network";
 import { binCoverage, type PotentialFunction } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
 import type { Projection } from "@eprnet/views";
 import { boundingBox } from "@eprnet/wells";
 import { inputsFor } from "../dimension.ts";
 import { type Fit, historyOf, type Problem } from "../fit.ts";
-import { eprRows, hjbRows, hjbShape } from "../losses.ts";
+import { hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { Loss } from "../terms.ts";
 import { slopeShape, valueShape } from "../weighted-rows.ts";
-import { countRows, PLENTY, resolvingSide, usefulBins, weightRows } from "./histogram.ts";
+import { forceTermsAt } from "./force-terms.ts";
+import { countRows, resolvingSide, usefulBins, weightRows } from "./histogram.ts";
 
 /** The small network follows less of the noise, and so extrapolates better where it is enough. */
 const SIZES = [
@@ -23,12 +33,6 @@ const ROWS_WITH_FORCE = 1200;
 
 /** Until the last rounds, at most this many of the bins' counts enter. They find the shape, and all of them then refine it. */
 const [ROUGH_ROWS, LAST_ROUNDS] = [6000, 10];
-
-/** The force is a smooth fit, so even in an empty bin it is known as well as from this many samples. */
-const BORROWED = 2;
-
-/** The projected force varies over about this many bins. */
-const SMOOTHNESS = 3;
 
 interface Candidate {
   readonly network: Network;
@@ -45,12 +49,13 @@ interface Candidate {
  * `scatter` is the root mean square of F_z(x) − G(z) in the norm of a⁻¹, infinite if a has no inverse. `joined` has weighted samples too.
  */
 export function fitReduced(
-  { field, noise, samples, variables }: Problem,
+  problem: Problem,
   scatter: number,
   joined: Projection | undefined,
   settings: TrainerParameters,
   { threads, progress }: StepTools,
 ): Fit {
+  const { field, noise, samples, variables } = problem;
   const size = field.dimension;
   const { points, weights } = { weights: undefined, ...(joined ?? samples) };
   const box = boundingBox(points, variables, 0.02);
@@ -62,38 +67,16 @@ export function fitReduced(
   const { mean: centre, deviation } = columnMoments(occupied, size);
 
   const stride = Math.ceil(used.length / ROWS_WITH_FORCE);
-  const picked = used.filter((_, index) => index % stride === 0);
-  const places = takeRows(bins.centres, size, picked);
-  const values = field.at(places, noise);
-  const evidence = takeRows(bins.counts, 1, picked).map(
-    (count) => (stride * (count + BORROWED)) / (1 + count / PLENTY),
+  const [fitted, unseen] = [0, stride >> 1].map((offset) =>
+    used.filter((_, index) => index % stride === offset),
   );
-  const { directions, linear } = eprRows(places, values);
-  const eachDirection = range(places.length).map((at) => Math.floor(at / size));
-  const slopes = {
-    points: takeRows(places, size, eachDirection),
-    directions:
-      directions ??
-      new Float64Array(places.length * size).map((_, at) =>
-        Number(at % size === Math.floor(at / size) % size),
-      ),
-    constant: linear,
-    linear: places.map(() => 1),
-  };
-  const hjb = hjbRows(places, values, noise);
-  const units = variables.map(() => 1);
-  const ripple = lengthsOf(
-    alongNoise(
-      places.map((_, at) => noise / (SMOOTHNESS * bins.widths[at % size])),
-      size,
-      values.metric,
-    ),
-    units,
+  const [fittedForce, unseenForce] = [fitted, unseen].map((picked) =>
+    forceTermsAt(problem, scatter, bins, picked, stride),
   );
 
   const loss = new Loss({
-    "P-EPR": { ...slopeShape, capacity: places.length },
-    "P-HJB": { ...hjbShape(field), capacity: picked.length },
+    "P-EPR": { ...slopeShape, capacity: size * fitted.length },
+    "P-HJB": { ...hjbShape(field), capacity: fitted.length },
     density: { ...valueShape, capacity: used.length },
   });
 
@@ -101,39 +84,29 @@ export function fitReduced(
 
   function terms(evaluate: PotentialFunction, early: boolean, rough: boolean, withForce: boolean): Term[] {
     const density = densityRows(evaluate(centres), early);
-    const { gradient } = evaluate(places);
-    // The circulating part of the force is noise to P-EPR, though not to P-HJB.
-    const unexplained =
-      scatter ** 2 +
-      dot(localEntropyProduction(values, gradient, size), evidence) / (mean(evidence) * evidence.length);
-    const steepness = lengthsOf(alongNoise(gradient, size, values.metric), units);
-    const uncertain = Math.max(scatter, 0.03 * Math.sqrt(unexplained), 1e-3 * mean(ripple));
+    const force = withForce ? fittedForce(evaluate) : undefined;
     return loss.terms({
-      "P-EPR": {
-        rows: {
-          ...slopes,
-          weight: Float64Array.from(eachDirection, (row) =>
-            Math.sqrt(evidence[row] / (unexplained + uncertain ** 2)),
-          ),
-        },
-        strength: withForce ? places.length : 0,
-      },
+      "P-EPR": force?.["P-EPR"],
       // It joins once the other two have put V on the true branch.
-      "P-HJB": {
-        rows: {
-          ...hjb,
-          weight: evidence.map(
-            (each, row) => Math.sqrt(each) / (uncertain * Math.hypot(steepness[row], ripple[row])),
-          ),
-        },
-        strength: early || !withForce ? 0 : picked.length,
-      },
+      "P-HJB": early ? undefined : force?.["P-HJB"],
       density: {
         rows: { ...density, points: centres, valueFactor: density.weight.map(() => 1 / noise) },
         chosen: rough ? someBins : undefined,
         strength: settings.densityWeight * used.length,
       },
     });
+  }
+
+  /** Taken between the fitted bins. Each of those stands for several, so following their noise gains more than Akaike's price. */
+  function forceChiSquare({ architecture, parameters }: Network, evaluate: PotentialFunction): number {
+    return closing(
+      new LinearisedRows({ architecture, layouts: loss.layouts, precision: "f32", threads: oneThread }),
+      (rows) => {
+        rows.load(loss.terms(unseenForce(evaluate)));
+        const residuals = rows.residuals(parameters);
+        return dot(residuals, residuals);
+      },
+    );
   }
 
   const rounds = Math.min(ROUNDS, settings.iterations);
@@ -166,13 +139,13 @@ export function fitReduced(
       random: new Random("potential-trainer", settings.seed),
       threads,
     });
-    const last = losses.at(-1)!;
-    const chiSquare = dot(
-      loss.names.map((name) => last[name]),
-      [places.length, picked.length, settings.densityWeight * used.length],
-    );
+    const misfit = losses.at(-1)!.density;
+    const ofForce = withForce
+      ? forceChiSquare(network, (where) => evaluator.evaluate(network.parameters, where))
+      : 0;
+    const chiSquare = ofForce + settings.densityWeight * used.length * misfit;
     // Akaike's criterion: the error to expect on fresh samples.
-    return { network, losses, criterion: chiSquare + 2 * network.parameters.length, misfit: last.density };
+    return { network, losses, criterion: chiSquare + 2 * network.parameters.length, misfit };
   }
   const joint = leastBy(
     sizes.map((hidden, index) =>
