@@ -61,7 +61,7 @@ function warnOfDoubts({ warn }: Study, sets: readonly LimitSet[], astray: number
             "missing and the basin probabilities are rough. Look for a very slow variable, and freeze or eliminate it.",
     });
   }
-  for (const { kind } of sets) {
+  for (const kind of new Set(sets.map((set) => set.kind))) {
     if (kind !== "continuum" && kind !== "centre") continue;
     warn({
       code: "analysis-neutral-states",

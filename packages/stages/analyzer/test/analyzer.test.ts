@@ -107,6 +107,13 @@ it("lists a ring of fixed points as one attractor, and warns", async () => {
   ]);
 });
 
+it("warns once of two lines of fixed points", async () => {
+  const model = modelOf({ x: "x - x^3", y: "0" }, { walls: "both", potential: "(x^2 - 1)^2/4" });
+  const { attractors, codes } = await analyse(model);
+  expect(attractors.map(({ nature }) => nature)).toEqual(["continuum", "continuum"]);
+  expect(codes.filter((code) => code === "analysis-neutral-states")).toHaveLength(1);
+});
+
 it("agrees with quadrature in one variable, where the time is too long to simulate", async () => {
   const noise = 0.03;
   const { attractors, saddles, transitions } = await analyse(line(noise), {}, { passageSteps: 1e6 });
