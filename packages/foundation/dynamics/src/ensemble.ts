@@ -22,6 +22,11 @@ export interface EnsembleOptions {
   readonly start: Float64Array;
   readonly random: Random;
   readonly threads: Threads;
+  /**
+   * Whether each trajectory's noise has a drift θ of its own, its tilt: dw becomes dw + θ dt. Its last fields are then θ, and
+   * the logarithm of Girsanov's ratio, −∫θ·dw − ½∫θ² dt, by which its weight makes up for that exactly under any step.
+   */
+  readonly isTilted?: boolean;
   /** Adds tasks of the caller's own to the kernel, for methods that split and merge trajectories. */
   readonly extend?: (kernel: Kernel, layout: EnsembleLayout) => void;
 }

@@ -1,4 +1,4 @@
-import { isConstant, schedule } from "@eprnet/expressions";
+import { add, constant, type Expression, mul, schedule, symbol } from "@eprnet/expressions";
 import {
   type Body,
   type Code,
@@ -8,27 +8,59 @@ import {
   memoised,
   plus,
   relaxed,
+  type RelaxedProgram,
   type Simd,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
+import { dot, scaled, square } from "@eprnet/expressions/algebra";
+import { noiseCorrection } from "./varying-noise.ts";
 import { equationsOf } from "./equations.ts";
-import { type Model, type Variable, wallsOf } from "./model.ts";
+import { type Model, type Variable, variableNames, wallsOf } from "./model.ts";
 
 /**
  * euler: Euler-Maruyama, weak order 1, one drift evaluation a step.
- * heun: averages the drift at both ends of an Euler step, for two evaluations. Its weak order is 2 for
- * constant σ away from walls, and 1 otherwise; σ is taken at the start of the step, as Itô's integral asks.
+ * heun: averages the drift at both ends of an Euler step, for two evaluations. Away from walls its
+ * weak order is 2 where each variable's noise depends on that variable alone, and otherwise 1 only in terms of order D².
  */
 export type Scheme = "euler" | "heun";
 
 /** Trajectories advance in blocks that fit the first-level cache, each with a random stream of its own. */
 export const BLOCK = 64;
 
+/** What a step's formulas read besides the state: h, √(2Dh), and a standard normal for each source of noise. */
+const inputsOf = (model: Model): string[] => [
+  ...variableNames(model),
+  "time step",
+  "noise amplitude",
+  ...Array.from({ length: normalCount(model) / BLOCK }, (_, source) => `normal ${source}`),
+];
+
 const programsOf = memoised((model: Model) => {
-  const { variables, drift, diffusion, inducedDrift = [] } = equationsOf(model);
+  const { drift, diffusion, inducedDrift } = equationsOf(model);
+  const inputs = inputsOf(model);
+  const [step, amplitude, ...normals] = inputs.slice(drift.length).map(symbol);
+  // D·step is half the square of the amplitude.
+  const carried = drift.map((rate, axis) =>
+    add(
+      mul(step, rate),
+      inducedDrift ? mul(scaled(0.5, square(amplitude)), inducedDrift[axis]) : constant(0),
+    ),
+  );
+  const kicksUnder = (draws: readonly Expression[]): Expression[] =>
+    drift.map((_, axis) => mul(amplitude, diffusion ? dot(diffusion[axis], draws) : draws[axis]));
+  const moveUnder = (draws: readonly Expression[]): Expression[] =>
+    kicksUnder(draws).map((kick, axis) => add(carried[axis], kick));
+  const ofNoise = noiseCorrection(model, { step: constant(1), increments: normals, normals, moveUnder });
+  const rest = kicksUnder(normals).map((kick, axis) =>
+    ofNoise ? add(kick, mul(amplitude, ofNoise[axis])) : kick,
+  );
+  const programOf = (outputs: Expression[]): RelaxedProgram => relaxed(schedule(outputs, inputs));
   return {
-    whole: relaxed(schedule([...drift, ...(diffusion?.flat() ?? []), ...inducedDrift], variables)),
-    drift: relaxed(schedule(drift, variables)),
+    euler: programOf(moveUnder(normals)),
+    heun: programOf(
+      moveUnder(normals).concat(rest.map((kick, axis) => add(scaled(0.5, carried[axis]), kick))),
+    ),
+    carried: programOf(carried),
   };
 });
 
@@ -70,7 +102,6 @@ export function defineStep(
   settings: number,
 ): string {
   const { variables } = model;
-  const { diffusion, inducedDrift = [] } = equationsOf(model);
   const [dimension, sources, rowBytes] = [variables.length, normalCount(model) / BLOCK, simd.bytes * BLOCK];
   const [predictedAt, halfwayAt] = [0, 1].map((part) => sources * 4 * BLOCK + part * dimension * rowBytes);
   const isSingle = simd.precision === "f32";
@@ -80,8 +111,7 @@ export function defineStep(
       : simd.splat(settings + 8 * index);
 
   const eulerPass = kernel.define(`euler_${simd.precision}`, 2, (body, block, work) => {
-    const [step, amplitude] = [0, 1].map((index) => body.vector(setting(index)));
-    const halfStep = body.vector(simd.mul(step, simd.constant(0.5)));
+    const given = [0, 1].map((index) => body.vector(setting(index)));
     body.loop(0, rowBytes, VECTOR_BYTES, (lane) => {
       const [state, spare] = [body.integer(plus(block, lane)), body.integer(plus(work, lane))];
       const noiseAt = body.integer(plus(work, `(i32.shr_u ${lane} (i32.const 1))`));
@@ -90,21 +120,19 @@ export function defineStep(
           ? load(spare, source * 4 * BLOCK)
           : simd.op("promote_low_f32x4", `(v128.load64_zero offset=${source * 4 * BLOCK} ${noiseAt})`);
       const position = variables.map((_, axis) => load(state, axis * rowBytes));
-      const values = emitProgram(kernel, body, programsOf(model).whole, position, simd);
+      const normals = Array.from({ length: sources }, (_, source) => normal(source));
+      const moves = emitProgram(
+        kernel,
+        body,
+        programsOf(model)[scheme],
+        [...position, ...given, ...normals],
+        simd,
+      );
       variables.forEach((variable, axis) => {
-        const kick = diffusion ? body.vector(simd.zero) : normal(axis);
-        diffusion?.[axis].forEach((entry, source) => {
-          if (!isConstant(entry, 0))
-            body.set(kick, simd.madd(values[dimension + axis * sources + source], normal(source), kick));
-        });
-        const induced = inducedDrift.length > 0 && values[values.length - dimension + axis];
-        // D·step is half the square of the amplitude.
-        const push = induced ? simd.madd(induced, simd.mul(amplitude, simd.constant(0.5)), kick) : kick;
-        const shaken = body.vector(simd.madd(push, amplitude, position[axis]));
-        const moved = reflect(body, simd, variable, simd.madd(values[axis], step, shaken));
+        const moved = reflect(body, simd, variable, simd.add(position[axis], moves[axis]));
         if (scheme === "euler") return body.store(state, axis * rowBytes, moved);
         body.store(spare, predictedAt + axis * rowBytes, moved);
-        body.store(spare, halfwayAt + axis * rowBytes, simd.madd(values[axis], halfStep, shaken));
+        body.store(spare, halfwayAt + axis * rowBytes, simd.add(position[axis], moves[dimension + axis]));
       });
     });
   });
@@ -112,14 +140,16 @@ export function defineStep(
 
   return kernel.define(`heun_${simd.precision}`, 2, (body, block, work) => {
     body.call(eulerPass, block, work);
-    const halfStep = body.vector(simd.mul(setting(0), simd.constant(0.5)));
+    const given = [0, 1].map((index) => body.vector(setting(index)));
     body.loop(0, rowBytes, VECTOR_BYTES, (lane) => {
       const [state, spare] = [body.integer(plus(block, lane)), body.integer(plus(work, lane))];
       const predicted = variables.map((_, axis) => load(spare, predictedAt + axis * rowBytes));
-      emitProgram(kernel, body, programsOf(model).drift, predicted, simd).forEach((slope, axis) => {
-        const moved = simd.madd(slope, halfStep, load(spare, halfwayAt + axis * rowBytes));
-        body.store(state, axis * rowBytes, reflect(body, simd, variables[axis], moved));
-      });
+      emitProgram(kernel, body, programsOf(model).carried, [...predicted, ...given], simd).forEach(
+        (move, axis) => {
+          const moved = simd.madd(move, simd.constant(0.5), load(spare, halfwayAt + axis * rowBytes));
+          body.store(state, axis * rowBytes, reflect(body, simd, variables[axis], moved));
+        },
+      );
     });
   });
 }

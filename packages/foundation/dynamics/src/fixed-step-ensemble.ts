@@ -9,14 +9,13 @@ export class FixedStepEnsemble extends Ensemble {
   private readonly scheme: Scheme;
 
   constructor(options: EnsembleOptions & { readonly scheme: Scheme }) {
-    const { model, scheme } = options;
-    super(options, (kernel, count) => defineAdvance(kernel, model, scheme, Math.ceil(count / BLOCK)));
-    this.scheme = scheme;
+    super(options, (kernel, count) => defineAdvance(kernel, options, Math.ceil(count / BLOCK)));
+    this.scheme = options.scheme;
   }
 
   protected position(trajectory: number, axis: number): number {
     const lane = trajectory % BLOCK;
-    return (trajectory - lane) * this.model.variables.length + axis * BLOCK + lane;
+    return ((trajectory - lane) * this.layout.length) / BLOCK + axis * BLOCK + lane;
   }
 
   place(states: Float64Array): void {

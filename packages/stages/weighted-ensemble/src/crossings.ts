@@ -1,27 +1,33 @@
 import { overReplicas } from "@eprnet/attractors";
-import { along, closing, mean, Random, repeatedTo, rowsOf } from "@eprnet/kernels";
+import { along, closing, f64, i32, mean, Random, repeatedTo, rowsOf, select } from "@eprnet/kernels";
 import type { StepTools } from "@eprnet/stage";
-import { ChannelBins } from "./channel-bins.ts";
-import { Journal } from "./journal.ts";
+import { CELLS } from "./heights.ts";
+import type { Journal } from "./journal.ts";
+import type { Binning } from "./kernel/round.ts";
 import { type Motion, Populations, roundCost, ROUNDS_IN_BLOCK, type Walkers } from "./populations.ts";
 import { pooled } from "./samples.ts";
 import { keepSnapshot, type Snapshots } from "./snapshots.ts";
 
 export const REPLICAS = 8;
-/** Walkers for each channel of each replica: one for each squared standard deviation of its length, which grows as the barrier does. */
-const [FEWEST, USUAL, PLENTY] = [32, 200, 1500];
-const WALKERS_IN_BIN = 4;
+/** Walkers for each channel of each replica. One without planes wants one for each squared standard deviation of its length. */
+const [FEWEST, USUAL, PLENTY] = [32, 128, 1500];
+const CELLS_IN_BIN = 16;
+/** The claim on walkers of a bin past the top, where one on the climb has about 1. */
+const DOWNHILL = 0.1;
 /** There are never so many walkers that the work would not last this many relaxation times. */
-const DURATION = 35;
+const DURATION = 100;
 /** After weight first flows out of the well, the climb has this many relaxation times to fill. */
-const FILLING = 6;
+const FILLING = 2;
 /** A run that lasts fewer descents than this may seem steady while most of the flow is still on its way down. */
 const DESCENTS = 4;
-const WARM_UP_SHARE = 0.5;
-/** Rounds last so long that walkers climb or fall by about this many D. Longer ones let them slide back unseen. */
-const MOVE = 1;
+/** Rounds last so long that a walker's importance changes by about this, in its logarithm. */
+const CHANGE = +(process.env.CH ?? 0.3);
 /** In time steps. */
 const [SHORTEST_ROUND, LONGEST_ROUND] = [1 / 8, 64];
+/** The run grows by this factor between two looks at its errors. With more it would stop on a lucky small one. */
+const GROWTH = 1.25;
+/** Where the error is still above `UNSURE`, the run goes on to at most this many times its work. */
+export const [OVERTIME, UNSURE] = [5, 0.025];
 /** The weight that may blow up, for each population and relaxation time. */
 export const MOST_LOST = 0.01;
 
@@ -35,17 +41,24 @@ export interface Limits {
 export interface Crossings {
   /** For each replica, the rate to each attractor. Absent if no steady flow was reached. */
   readonly rates?: number[][];
-  /** The standard error of the logarithm of the rate of escape. */
+  /** The standard error of the logarithm of a rate, as the root mean square over the channels. */
   readonly error: number;
   readonly walkers: Walkers;
-  /** Whether it outlasted the way down to the next wells. */
-  readonly isLong: boolean;
   /** The length of a round. */
   readonly round: number;
-  readonly pastTheTop: Int32Array;
+  /** What its guide remembers. */
+  readonly remembered: Float64Array;
+
   /** The weight that blew up, for each population and relaxation time. */
   readonly lost: number;
   readonly work: number;
+}
+
+/** Totals since the start, by replica: the weight that reached each attractor, and the integral of the weight over time. */
+interface Look {
+  readonly time: number;
+  readonly outflows: readonly number[];
+  readonly exposures: readonly number[];
 }
 
 /** All that changes in a run, but for the populations' own arrays. */
@@ -54,174 +67,172 @@ interface Course extends Snapshots {
   round: number;
   work: number;
   time: number;
-  /** When weight had flowed out in every replica, and when the measurement began. */
-  flowing: number;
-  measuring?: number;
-  /** The time of the last look at the errors, and each replica's outflow until then. */
-  look?: { readonly time: number; readonly outflows: number[] };
+  lost: number;
+  exposures: number[];
+  looks: Look[];
   done: boolean;
 }
 
-/** ln of the rate of escape, up to a constant. */
-const logEscape = (rates: readonly number[][]): { log: number; error: number } =>
+const ratesBetween = (first: Look, last: Look): number[][] =>
+  rowsOf(along(Float64Array.from(last.outflows), -1, first.outflows), last.outflows.length / REPLICAS).map(
+    (own, replica) =>
+      Array.from(own, (weight) => weight / (last.exposures[replica] - first.exposures[replica])),
+  );
+
+/** ln of the rate to some attractors together. */
+const logRateTo = (targets: readonly number[], rates: readonly number[][]): { log: number; error: number } =>
   overReplicas(
-    rates.map((own) => [mean(own)]),
+    rates.map((own) => [targets.reduce((sum, target) => sum + own[target], 0)]),
     ([[log]]) => [log],
   )[0];
 
-/** How many walkers some work keeps going in each channel of each replica. */
-function affordableWalkers(motion: Motion, work: number): number {
-  const { coordinate, label, timeStep, relaxation } = motion;
-  const round = Math.max(timeStep, relaxation / 16);
-  return (
-    work /
-    (roundCost(motion, round) *
-      DURATION *
-      (relaxation / round) *
-      REPLICAS *
-      coordinate.channelsOf(label).length)
-  );
+/** The rates over the part of a run in which the flow was steady, if there is one: at most its last three quarters, and at least a third. */
+function steadyPart(
+  { relaxation, descent, coordinate }: Motion,
+  looks: readonly Look[],
+): { from: number; rates: number[][] } | undefined {
+  const [last, all] = [looks.at(-1)!, [...coordinate.cores.keys()]];
+  const flowing = looks.find((look) => ratesBetween(looks[0], look).every((own) => own.some(Boolean)));
+  if (!flowing) return undefined;
+  // A well that is left sooner than it relaxes is renewed by that.
+  const renewal = Math.exp(-logRateTo(all, ratesBetween(looks[0], last)).log);
+  const earliest = Math.max(last.time / 4, flowing.time + FILLING * Math.min(relaxation, renewal));
+  if (last.time < DESCENTS * Math.min(descent, renewal)) return undefined;
+  for (const first of looks.filter(({ time }) => time >= earliest && time <= (2 / 3) * last.time)) {
+    const middle = looks.findLast(({ time }) => time <= (first.time + last.time) / 2)!;
+    const [early, late] = [ratesBetween(first, middle), ratesBetween(middle, last)].map((rates) =>
+      logRateTo(all, rates),
+    );
+    if (Math.abs(late.log - early.log) < 3 * Math.hypot(early.error, late.error))
+      return { from: first.time, rates: ratesBetween(first, last) };
+  }
+  return undefined;
 }
 
-function populationsOn(motion: Motion, work: number): Populations<ChannelBins> {
-  const { coordinate, label, states } = motion;
+/** Channels to one attractor count as one, and those that nothing came through not at all. */
+function errorOf({ coordinate, label }: Motion, rates: readonly number[][]): number {
+  const targets = [...new Set(coordinate.channelsOf(label).map(({ to }) => to))];
+  const logs = targets.map((target) => logRateTo([target], rates)).filter(({ log }) => log > -Infinity);
+  return Math.sqrt(mean(logs.map(({ error }) => error ** 2)));
+}
+
+function populationsOn(motion: Motion, work: number): Populations<Binning> {
+  const { coordinate, label, states, timeStep, relaxation } = motion;
   const channels = coordinate.channelsOf(label);
-  const wanted = Math.max(USUAL, ...channels.map(({ length }) => length ** 2));
-  const perChannel =
-    FEWEST * Math.max(1, Math.round(Math.min(PLENTY, wanted, affordableWalkers(motion, work)) / FEWEST));
-  const count = perChannel * channels.length;
-  const all = repeatedTo(states, REPLICAS * count * coordinate.size);
-  const groups = rowsOf(all, count * coordinate.size).map((points) => ({
-    points,
-    weights: new Float64Array(count).fill(1 / count),
-  }));
-  return new Populations(
-    motion,
-    groups,
-    (columns) => new ChannelBins(columns, channels.length, REPLICAS, perChannel / WALKERS_IN_BIN),
+  const round = Math.max(timeStep, relaxation / 8);
+  const affordable =
+    work / (roundCost(motion, round) * DURATION * (relaxation / round) * REPLICAS * channels.length);
+  const wanted = Math.max(USUAL, ...channels.map(({ length, planes }) => (planes ? 0 : length ** 2)));
+  const count =
+    channels.length * FEWEST * Math.max(1, Math.round(Math.min(PLENTY, wanted, affordable) / FEWEST));
+  const groups = rowsOf(repeatedTo(states, REPLICAS * count * coordinate.size), count * coordinate.size).map(
+    (points) => ({
+      points,
+      weights: new Float64Array(count).fill(1 / count),
+    }),
   );
+  return new Populations(motion, groups, (_columns, { pastTheTop }) => ({
+    binCount: (CELLS / CELLS_IN_BIN) * channels.length,
+    binOf: (_body, { cell }) => i32.div_u(cell, CELLS_IN_BIN),
+    // Importance alone would be best if the heights were right, and equal claims if nothing were known of them.
+    claim: (_body, bin, importance) =>
+      select(
+        pastTheTop.at(i32.mul(bin, CELLS_IN_BIN)),
+        f64.of(DOWNHILL),
+        process.env.LIN ? importance : f64.sqrt(importance),
+      ),
+  }));
 }
 
-/** Warms up, and then measures the rates until their error is below the tolerance or the work is spent. */
-export function runOnce(
-  motion: Motion,
-  limits: Limits,
-  journal: Journal,
-  progress: StepTools["progress"],
-): Crossings {
-  const { timeStep, relaxation, label, coordinate } = motion;
-  const count = coordinate.cores.length;
-  return closing(populationsOn(motion, limits.work), (populations) => {
-    const { bins, arrays } = populations;
-    const flux = populations.memory.flux.values;
-    const course: Course = {
-      block: 0,
-      round: timeStep,
-      work: 0,
-      time: 0,
-      flowing: Infinity,
-      taken: [],
-      spacing: 1,
-      done: false,
-    };
-    bins.refit();
-    journal.begin({ course, arrays });
-    const rates = (): number[][] =>
-      rowsOf(flux, count).map((own) =>
-        Array.from(own, (weight) => weight / (course.time - course.measuring!)),
-      );
-    const isLong = (): boolean => course.time > DESCENTS * motion.descent;
-    const isWarm = (): boolean => course.measuring! > course.flowing + (FILLING / 3) * relaxation;
-
-    function warmUp(): void {
-      const wanted =
-        (course.round / timeStep) * Math.min(2, Math.max(0.5, (MOVE / bins.typicalMove()) ** 2 || 1));
-      // Until the climb is filled its heights are far too great, and rounds cut to fit them would use up the work.
-      const shortest = Math.max(SHORTEST_ROUND, Math.min(1, relaxation / timeStep / 50));
-      course.round =
-        timeStep * Math.max(shortest, Math.min(LONGEST_ROUND, wanted > 1 ? Math.round(wanted) : wanted));
-      bins.refit();
-      if (rowsOf(flux, count).every((own) => own.some(Boolean)))
-        course.flowing = Math.min(course.flowing, course.time);
-      const filled = course.time > course.flowing + Math.max(course.flowing, FILLING * relaxation);
-      if (!filled && course.work < WARM_UP_SHARE * limits.work) return;
-      course.measuring = course.time;
-      flux.fill(0);
-    }
-
-    /** Whether the flow since the last look is that before it. If not, the climb was still filling, and only the later part counts. */
-    function isSteady(): boolean {
-      const { look, time, measuring } = course;
-      course.look = { time, outflows: [...flux] };
-      if (!look) return false;
-      const [before, since] = [Float64Array.from(look.outflows), along(flux, -1, look.outflows)];
-      const [early, late] = [before, since].map((flows, at) =>
-        logEscape(
-          rowsOf(flows, count).map((own) =>
-            Array.from(own, (weight) => weight / (at ? time - look.time : look.time - measuring!)),
-          ),
-        ),
-      );
-      if (!(Math.abs(late.log - early.log) > 3 * Math.hypot(early.error, late.error))) return true;
-      flux.set(since);
-      [course.measuring, course.look] = [look.time, { time, outflows: [...since] }];
-      return false;
-    }
-
-    function record(begun: number): void {
-      keepSnapshot(course, course.block, 1 / count, () => populations.snapshot());
-      // Where nothing can be measured, a few snapshots still show the well.
-      const isSpent = course.work >= (isWarm() ? 1 : 1.2 * WARM_UP_SHARE) * limits.work;
-      // Errors are looked at seldom, or the run would stop on a lucky small one.
-      const due = course.time > (course.look ? 2 * course.look.time - begun : 1.3 * begun);
-      course.done =
-        ((due || isSpent) && isSteady() && isLong() && logEscape(rates()).error < limits.tolerance) ||
-        isSpent;
-    }
-
-    while (!course.done) {
-      course.work += populations.advance(
-        course.round,
-        new Random("crossings", limits.seed, label, course.block++),
-      );
-      course.time += ROUNDS_IN_BLOCK * course.round;
-      if (course.measuring === undefined) warmUp();
-      else record(course.measuring);
-      progress(
-        course.work / limits.work,
-        course.measuring === undefined ? "warming up" : "measuring the rates",
-      );
-      journal.offer();
-    }
-    const { time, taken, round, work } = course;
-    return {
-      rates: isWarm() ? rates() : undefined,
-      error: isWarm() ? logEscape(rates()).error : Infinity,
-      isLong: isLong(),
-      walkers: pooled(taken.flat()),
-      round,
-      pastTheTop: bins.pastTheTop(),
-      lost: (mean(populations.memory.lost.values) * relaxation) / time,
-      work,
-    };
-  });
-}
-
-/** A run is taken again with this many times the work, if it leaves the rate's logarithm this unsure. */
-const [AGAIN, UNSURE] = [4, 0.25];
-
-/** Too few walkers make the rates scatter over decades, which more walkers mend sooner than a longer run does. */
+/** Runs the walkers of one attractor until the error of their rates is below the tolerance, or the work is spent. */
 export function measureCrossings(
   motion: Motion,
   limits: Limits,
   journal: Journal,
   progress: StepTools["progress"],
 ): Crossings {
-  const isHopeless = affordableWalkers(motion, limits.work) < FEWEST / 2;
-  const first = isHopeless ? undefined : runOnce(motion, limits, journal, progress);
-  if (first && ((first.error < UNSURE && first.isLong) || first.lost > MOST_LOST)) return first;
-  const second = runOnce(motion, { ...limits, work: AGAIN * limits.work }, journal, (fraction, note) =>
-    progress(fraction, `${note}, with more walkers`),
-  );
-  return second.rates || !first ? second : first;
+  const { timeStep, relaxation, label, coordinate } = motion;
+  return closing(populationsOn(motion, limits.work), (populations) => {
+    const { guide, arrays, memory, ensemble } = populations;
+    const exposures = Array.from({ length: REPLICAS }, () => 0);
+    const lookAt = (time: number, sums: readonly number[]): Look => ({
+      time,
+      outflows: [...memory.flux.values],
+      exposures: sums,
+    });
+    const course: Course = {
+      ...{ block: 0, round: timeStep, work: 0, time: 0, lost: 0, exposures, looks: [lookAt(0, exposures)] },
+      ...{ taken: [], spacing: 1, done: false },
+    };
+    guide.refit(0);
+    journal.begin({ course, arrays });
+
+    function advance(): void {
+      const { round } = course;
+      course.work += populations.advance(round, new Random("crossings", limits.seed, label, course.block++));
+      course.time += ROUNDS_IN_BLOCK * round;
+      const tallies = populations.takeTallies();
+      course.exposures = tallies.map(({ weight }, replica) => course.exposures[replica] + weight * round);
+      course.lost += mean(tallies.map(({ lost }) => lost));
+      const squares = mean(tallies.map(({ changes }) => changes)) / mean(tallies.map(({ climbers }) => climbers));
+      const wanted = (round / timeStep) * Math.min(2, Math.max(0.5, CHANGE / Math.sqrt(squares) || 1));
+      // Until the climb is filled its heights are far too great, and rounds cut to fit them would use up the work.
+      const shortest = Math.max(SHORTEST_ROUND, Math.min(1, relaxation / timeStep / 50));
+      course.round =
+        timeStep * Math.max(shortest, Math.min(LONGEST_ROUND, wanted > 1 ? Math.round(wanted) : wanted));
+      populations.normalise();
+      guide.refit(course.block / (course.block + 4));
+      keepSnapshot(course, course.block, course.time, 1 / coordinate.cores.length, () =>
+        populations.snapshot(),
+      );
+    }
+
+    while (!course.done) {
+      advance();
+      const spent = course.work / limits.work;
+      if (course.time >= GROWTH * course.looks.at(-1)!.time || spent >= OVERTIME) {
+        course.looks.push(lookAt(course.time, course.exposures));
+        const steady = steadyPart(motion, course.looks);
+        const error = steady ? errorOf(motion, steady.rates) : Infinity;
+        const isLeaking = (course.lost * relaxation) / course.time > MOST_LOST;
+        course.done =
+          error < limits.tolerance ||
+          (spent >= 1 / GROWTH && (error < UNSURE || isLeaking)) ||
+          spent >= OVERTIME;
+      }
+      progress(spent / (spent + 0.5), "measuring the rates");
+      journal.offer();
+    }
+    const { time, taken, round, work, looks } = course;
+    const steady = steadyPart(motion, looks);
+    const from = steady?.from ?? time / 2;
+    if (process.env.DBG)
+      console.log(
+        `  ${label}: N ${ensemble.count / 8} ch ${coordinate.channelsOf(label).map((c) => c.to + (c.planes ? "p" : c.rim ? "r" : "s") + c.length.toFixed(0))} dt ${timeStep.toPrecision(2)} round ${(round / timeStep).toFixed(1)} relax ${(relaxation / timeStep).toFixed(0)} desc ${(motion.descent / timeStep).toFixed(0)} T/relax ${(time / relaxation).toFixed(1)} sub ${(ensemble.stepsTaken / ensemble.count / (time / timeStep)).toFixed(1)} work ${(work / 1e9).toFixed(1)} from ${(from / time).toFixed(2)} H ${guide.heights.values[160].toFixed(1)} MFPT ${Math.exp(
+          -logRateTo(
+            [...coordinate.cores.keys()],
+            ratesBetween(
+              looks.find((l) => l.time >= from)!,
+              looks.at(-1)!,
+            ),
+          ).log,
+        ).toPrecision(
+          4,
+        )} err ${steady && errorOf(motion, steady.rates).toFixed(3)} lost ${course.lost} WS ${steady&&(errorOf(motion, steady.rates)**2*ensemble.stepsTaken*(1-from/time)).toFixed(0)} VAR ${steady && ((errorOf(motion, steady.rates) ** 2 * work) / 1e6).toFixed(2)}`,
+      );
+    if (process.env.CELLS) { const c=new Float64Array(24), m=new Float64Array(24); const H=memory.heights.values, G=guide.heights.values; console.log("   H",[...G.subarray(0,193)].filter((_,i)=>i%8==0).map(x=>x.toFixed(1)).join(" ")); console.log("   th",rowsOf(guide.tilts.values,guide.sources).slice(0,192).filter((_,i)=>i%8==0).map(x=>Math.hypot(...x).toFixed(1)).join(" ")); console.log("   reps", steady?.rates.map(r=>r.filter(Boolean).map(x=>x.toPrecision(3)).join("/")).join(" ")); const I=[...memory.importances.values.subarray(0,ensemble.count/8).keys()].sort((a,b)=>H[a]-H[b]); console.log("   W",I.filter((_,i)=>i%8==0).map(i=>H[i].toFixed(1)+":"+memory.importances.values[i].toPrecision(1)).join(" "))}
+return { rates: steady?.rates,
+      error: steady ? errorOf(motion, steady.rates) : Infinity,
+      walkers: pooled(
+        taken
+          .filter((each) => each.time >= Math.min(from, taken.at(-1)!.time))
+          .flatMap(({ groups }) => groups),
+      ),
+      round,
+      remembered: guide.remembered.values.slice(),
+
+      lost: (course.lost * relaxation) / time,
+      work,
+    };
+  });
 }

@@ -1,9 +1,11 @@
 // Along a climb, the chance of arriving is nearly the same all over the plane whose normal is the path's momentum p.
 // Such planes follow a curved valley, and take no notice of fast variables, where a straight line sees little else.
 import type { VectorField } from "@eprnet/attractors";
+import { equationsOf, type Model } from "@eprnet/dynamics";
 import {
   along,
   arcLengths,
+  compileFormulas,
   concatenate,
   dot,
   mean,
@@ -17,8 +19,10 @@ import { factor, solveFactored } from "@eprnet/ode";
 import { type Climb, type NoiseShape, segmentsOf } from "@eprnet/paths";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 
-/** The planes of a climb, which are the first cells of its channel. */
-export const PLANES = 160;
+/** The planes of a channel are its first cells. This many of them lie on the climb, and the rest just past the saddle. */
+export const [PLANES, CLIMBING] = [176, 160];
+/** The last lies this many of the pass's widths beyond it, from where hardly a walker returns. */
+const BEYOND = 2.5;
 /** The step of the adjoint equation, times the saddle's rate of growth. */
 const LONGEST_STEP = 0.5;
 
@@ -26,6 +30,12 @@ const LONGEST_STEP = 0.5;
 export interface Planes {
   readonly normals: Float64Array;
   readonly levels: Float64Array;
+  /** Of each plane from the one before, in the standard deviations that noise alone gives in one unit of time. */
+  readonly gaps: Float64Array;
+  /** The unit vectors along σᵀ·normal, in which the sources of noise carry a state across each plane. */
+  readonly directions: Float64Array;
+  /** The action from the plane before, in D. */
+  readonly rises: Float64Array;
 }
 
 /**
@@ -34,7 +44,7 @@ export interface Planes {
  */
 function momentaAlong(field: VectorField, shape: NoiseShape, { points, saddle }: Climb): Float64Array[] {
   const { size } = field.space;
-  const { midpoints, times } = segmentsOf(field, shape, points);
+  const { midpoints, times, blocked } = segmentsOf(field, shape, points);
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
     Matrix.from1DArray(size, size, transposed(field.jacobian(saddle.point), size)),
   );
@@ -45,11 +55,13 @@ function momentaAlong(field: VectorField, shape: NoiseShape, { points, saddle }:
   for (let segment = times.length - 1; segment >= 0; segment--) {
     const steps = Math.min(8, Math.ceil((times[segment] * saddle.growth) / LONGEST_STEP)) || 1;
     const step = Math.min(times[segment] / steps, LONGEST_STEP / saddle.growth) || 0;
+    // A variable that the drift presses against a wall comes straight back to it, and so has no say.
+    const isHeld = blocked.subarray(segment * size, (segment + 1) * size);
     const matrix = transposed(field.jacobian(rowOf(midpoints, size, segment)), size).map(
-      (entry, at) => Number(at % (size + 1) === 0) - step * entry,
+      (entry, at) => Number(at % (size + 1) === 0) - (isHeld[Math.floor(at / size)] ? 0 : step * entry),
     );
     factor(matrix, pivots);
-    const momentum = momenta[0].slice();
+    const momentum = momenta[0].map((part, axis) => (isHeld[axis] ? 0 : part));
     for (let taken = 0; taken < steps; taken++) solveFactored(matrix, pivots, momentum);
     // A mode that grows faster than the saddle's has its sign turned by a long implicit step.
     const length = norm(momentum) * (dot(momentum, momenta[0]) < 0 ? -1 : 1);
@@ -64,17 +76,21 @@ function momentaAlong(field: VectorField, shape: NoiseShape, { points, saddle }:
 }
 
 /** Planes across a climb, spaced half by action and half by length. Undefined where many face the wrong way, as on a path that has not converged. */
-export function planesOf(field: VectorField, shape: NoiseShape, climb: Climb): Planes | undefined {
+export function planesOf(
+  model: Model,
+  field: VectorField,
+  shape: NoiseShape,
+  climb: Climb,
+): Planes | undefined {
   const { space } = field;
   const { points, action } = climb;
   const [momenta, nodes] = [momentaAlong(field, shape, climb), rowsOf(points, space.size)];
   const [lengths, { costs }] = [arcLengths(points, space.size), segmentsOf(field, shape, points)];
   let spent = 0;
-  const shares = lengths.map(
-    (length, node) => (length / lengths.at(-1)! + (spent += costs[node - 1] ?? 0) / action) / 2,
-  );
-  const planes = Array.from(range(PLANES), (plane) => {
-    const wanted = (plane + 1) / PLANES;
+  const actions = lengths.map((_, node) => (spent += costs[node - 1] ?? 0));
+  const shares = lengths.map((length, node) => (length / lengths.at(-1)! + actions[node] / action) / 2);
+  const planes = Array.from(range(CLIMBING), (plane) => {
+    const wanted = (plane + 1) / CLIMBING;
     const node = Math.max(
       0,
       Math.min(
@@ -86,15 +102,39 @@ export function planesOf(field: VectorField, shape: NoiseShape, climb: Climb): P
     const [point, normal] = [nodes, momenta].map((rows) =>
       along(rows[node], part, along(rows[node + 1], -1, rows[node])),
     );
-    return { point, normal };
+    return { point, normal, height: (actions[node] + part * costs[node]) / model.noise };
   });
   const backward = planes
     .slice(1)
     .filter(({ point }, at) => !(dot(planes[at].normal, along(point, -1, planes[at].point)) > 0));
-  if (backward.length > PLANES / 4) return undefined;
-  const normals = planes.map(({ normal }) => normal.map((part, axis) => part / space.scale[axis]));
+  if (backward.length > CLIMBING / 4) return undefined;
+  const { diffusion, variables } = equationsOf(model);
+  const noiseAt = diffusion && compileFormulas(diffusion.flat(), variables);
+  const across = planes.map(({ point, normal: scaled }) => {
+    const [place, normal] = [space.toModel(point), scaled.map((part, axis) => part / space.scale[axis])];
+    const sigma = noiseAt && rowsOf(noiseAt(place), diffusion[0].length);
+    const kick =
+      sigma?.reduce((sum, row, axis) => along(sum, normal[axis], row), new Float64Array(sigma[0].length)) ??
+      normal;
+    const length = norm(kick) || 1;
+    return {
+      place,
+      normal: normal.map((part) => part / length / Math.sqrt(2 * model.noise)),
+      direction: kick.map((part) => part / length),
+    };
+  });
+  const stride = BEYOND / Math.sqrt(2 * climb.saddle.growth) / (PLANES - CLIMBING);
+  const all = Array.from(range(PLANES), (plane) => across[Math.min(plane, CLIMBING - 1)]);
   return {
-    normals: concatenate(normals),
-    levels: Float64Array.from(planes, ({ point }, at) => dot(normals[at], space.toModel(point))),
+    normals: concatenate(all.map(({ normal }) => normal)),
+    levels: Float64Array.from(
+      all,
+      ({ normal, place }, at) => dot(normal, place) + stride * Math.max(0, at + 1 - CLIMBING),
+    ),
+    gaps: Float64Array.from(all, ({ normal, place }, at) =>
+      at < CLIMBING ? Math.max(0, dot(normal, along(place, -1, all[Math.max(0, at - 1)].place))) : stride,
+    ),
+    directions: concatenate(all.map(({ direction }) => direction)),
+    rises: Float64Array.from(planes, ({ height }, at) => height - (planes[at - 1]?.height ?? 0)),
   };
 }

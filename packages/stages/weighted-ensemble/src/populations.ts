@@ -1,6 +1,13 @@
-import { type Ensemble, type EnsembleOptions, type Method, openEnsemble } from "@eprnet/dynamics";
-import { Columns, concatenate, type Random, rowOf } from "@eprnet/kernels";
-import { type Binning, defineRoundEnd, type RoundMemory } from "./kernel/round.ts";
+import {
+  type Ensemble,
+  type EnsembleOptions,
+  equationsOf,
+  type Method,
+  openEnsemble,
+} from "@eprnet/dynamics";
+import { Columns, concatenate, mean, type Random, rowOf, rowsOf } from "@eprnet/kernels";
+import { Guide } from "./guide.ts";
+import { type Binning, defineRoundEnd, type RoundMemory, TALLY } from "./kernel/round.ts";
 import type { ProgressCoordinate } from "./progress.ts";
 
 export interface Walkers {
@@ -32,7 +39,7 @@ export const roundCost = ({ costs, timeStep }: Motion, round: number): number =>
   Math.ceil(round / timeStep) * costs.step + costs.round;
 
 /**
- * Independent populations of the walkers that visited one attractor last, each with a total weight of 1. A walker that
+ * Independent populations of the walkers that visited one attractor last, each with a total weight near 1. A walker that
  * reaches another attractor counts towards that rate. Its weight then starts again from a state of its own well, which
  * keeps the population steady (Hill's relation).
  */
@@ -43,34 +50,41 @@ export class Populations<Bins extends Binning> {
   /** Every array that a checkpoint must keep. */
   readonly arrays: ReadonlyArray<Float64Array | Int32Array>;
   readonly bins: Bins;
+  readonly guide: Guide;
   readonly memory: RoundMemory;
 
   constructor(
     private readonly motion: Motion,
     groups: readonly Walkers[],
-    binningIn: (columns: Columns) => Bins,
+    binningIn: (columns: Columns, guide: Guide) => Bins,
   ) {
     const firsts = (this.firsts = new Int32Array(groups.length + 1));
     groups.forEach(({ weights }, group) => (firsts[group + 1] = firsts[group] + weights.length));
-    let made!: { columns: Columns; bins: Bins; memory: RoundMemory };
+    let made!: { columns: Columns; bins: Bins; guide: Guide; memory: RoundMemory };
+    const { model, coordinate, label } = motion;
     this.ensemble = openEnsemble(motion.method, {
       ...motion,
       start: concatenate(groups.map(({ points }) => points)),
+      isTilted: true,
       extend(kernel, layout) {
         const columns = new Columns(kernel);
-        const bins = binningIn(columns);
+
+        const sources = equationsOf(model).diffusion?.[0].length ?? coordinate.size;
+        const guide = new Guide(columns, coordinate.channelsOf(label), groups.length, sources);
+        const bins = binningIn(columns, guide);
         made = {
           columns,
           bins,
-          memory: defineRoundEnd(columns, layout, motion.coordinate, motion.label, bins, firsts),
+          guide,
+          memory: defineRoundEnd(columns, layout, coordinate, label, guide, bins, firsts),
         };
       },
     });
-    ({ bins: this.bins, memory: this.memory } = made);
+    ({ bins: this.bins, guide: this.guide, memory: this.memory } = made);
     this.arrays = [...this.ensemble.arrays(), ...made.columns.attach(this.ensemble.team)];
-    const { addresses, weights } = this.memory;
+    const { addresses, importances } = this.memory;
     addresses.values.forEach((_, walker) => (addresses.values[walker] = this.ensemble.addressOf(walker)));
-    weights.values.set(concatenate(groups.map((group) => group.weights)));
+    importances.values.set(concatenate(groups.map((group) => group.weights)));
   }
 
   /** Runs a block of rounds of some length, and returns its work. */
@@ -97,6 +111,36 @@ export class Populations<Bins extends Binning> {
     );
   }
 
+  /** Each population's tallies since the last call. */
+  takeTallies(): Record<"weight" | "lost" | "changes" | "climbers", number>[] {
+    const { values } = this.memory.tallies;
+    const taken = rowsOf(values, TALLY.length).map((own) => ({
+      weight: own[TALLY.weight],
+      lost: own[TALLY.lost],
+      changes: own[TALLY.changes], climbers: own[TALLY.climbers],
+    }));
+    values.fill(0);
+    return taken;
+  }
+
+  /**
+   * Brings each population's weight back to 1, from which tilts and resampling make it wander. The floor of the well takes
+   * up the difference. To scale the climbers too would bias the flow, which lags behind the weight that it came from.
+   */
+  normalise(): void {
+    const [importances, heights] = [this.memory.importances.values, this.memory.heights.values];
+    const shares = heights.map((height) => Math.exp(-height));
+    this.firsts.subarray(1).forEach((end, group) => {
+      let [whole, onFloor] = [0, 0];
+      for (let at = this.firsts[group]; at < end; at++) {
+        whole += importances[at] * shares[at];
+        onFloor += importances[at] * shares[at] ** 2;
+      }
+      const gain = Math.max(-0.9, (1 - whole) / onFloor);
+      for (let at = this.firsts[group]; at < end; at++) importances[at] *= 1 + gain * shares[at];
+    });
+  }
+
   /** The walkers of each population, as they stand. */
   snapshot(): Walkers[] {
     const {
@@ -105,7 +149,11 @@ export class Populations<Bins extends Binning> {
         coordinate: { size },
       },
     } = this;
-    const [points, weights] = [this.ensemble.states(), this.memory.weights.values];
+    const { importances, heights } = this.memory;
+    const points = this.ensemble.states();
+    const weights = importances.values.map(
+      (importance, walker) => importance * Math.exp(-heights.values[walker]),
+    );
     return Array.from(firsts.subarray(1), (end, group) => ({
       points: points.slice(firsts[group] * size, end * size),
       weights: weights.slice(firsts[group], end),

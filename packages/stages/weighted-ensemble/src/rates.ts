@@ -2,13 +2,13 @@ import { AttractorSearch, kineticsOf } from "@eprnet/attractors";
 import type { Kinetics } from "@eprnet/dynamics";
 import { range } from "@eprnet/kernels";
 import { cutShort, type StepTools, warningWithFix } from "@eprnet/stage";
-import { type Crossings, type Limits, measureCrossings, MOST_LOST, REPLICAS, runOnce } from "./crossings.ts";
+import { type Crossings, type Limits, measureCrossings, MOST_LOST, OVERTIME, REPLICAS } from "./crossings.ts";
 import { Journal } from "./journal.ts";
 import type { Motion } from "./populations.ts";
 import type { WaysOut } from "./ways-out.ts";
 
-/** In D. No affordable number of walkers measures the way out of a deeper well, and the limit of weak noise is good there. */
-const DEEPEST = 60;
+/** In D. The weights on the way out of a deeper well are too small for a number, and the limit of weak noise is good there. */
+const DEEPEST = 600;
 /** The share of its part of the work that such a well gets, to show its floor. */
 const GLANCE = 0.25;
 /** Half the sampler's step leaves the variance of the fastest mode this far out, and so a barrier at most as far. */
@@ -29,13 +29,14 @@ export function crossAll(
     const work = Math.max(left / (order.length - done), limits.work / order.length);
     const report: typeof progress = (fraction, note) =>
       progress((done + Math.min(1, fraction)) / order.length, note);
-    all[label] =
-      depths[label] > DEEPEST
-        ? {
-            ...runOnce(motions[label], { ...limits, work: GLANCE * work }, journal, report),
-            rates: undefined,
-          }
-        : measureCrossings(motions[label], { ...limits, work }, journal, report);
+    const isTooDeep = depths[label] > DEEPEST;
+    const own = measureCrossings(
+      motions[label],
+      { ...limits, work: isTooDeep ? (GLANCE * work) / OVERTIME : work },
+      journal,
+      report,
+    );
+    all[label] = isTooDeep ? { ...own, rates: undefined } : own;
     left -= all[label].work;
   });
   return all;

@@ -53,7 +53,7 @@ export function setUp(
       // A barrier's error is multiplied by its height, so the step is half the sampler's.
       const steps = onAttractors.map((start) => {
         ensemble.place(start);
-        return ensemble.settle(model.noise) / 2;
+        return ensemble.settle(model.noise) / +(process.env.ST ?? 2);
       });
       const own = onAttractors.map((start, label) => {
         // A fixed step must also suit the wells at which walkers arrive.

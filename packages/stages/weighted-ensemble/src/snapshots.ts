@@ -5,7 +5,7 @@ const MOST_COORDINATES = 4.5e6;
 
 /** The populations at evenly spaced blocks of a phase. */
 export interface Snapshots {
-  taken: Walkers[][];
+  taken: Array<{ readonly time: number; readonly groups: Walkers[] }>;
   spacing: number;
 }
 
@@ -13,13 +13,14 @@ export interface Snapshots {
 export function keepSnapshot(
   snapshots: Snapshots,
   block: number,
+  time: number,
   share: number,
   take: () => Walkers[],
 ): void {
   if (block % snapshots.spacing !== 0 && snapshots.taken.length > 0) return;
-  const count = snapshots.taken.push(take());
+  const count = snapshots.taken.push({ time, groups: take() });
   const total = (field: keyof Walkers): number =>
-    count * snapshots.taken[0].reduce((sum, group) => sum + group[field].length, 0);
+    count * snapshots.taken[0].groups.reduce((sum, group) => sum + group[field].length, 0);
   if (count <= 2 || (total("weights") <= share * MOST_SAMPLES && total("points") <= share * MOST_COORDINATES))
     return;
   snapshots.taken = snapshots.taken.filter((_, at) => at % 2 === 0);

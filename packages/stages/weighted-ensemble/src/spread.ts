@@ -56,7 +56,7 @@ function spreadOf({ points, weights }: Walkers, tangent: Float64Array): number {
 /** Spreads an attractor's walkers over the plane of a view. Returns its samples from both phases, with a total weight of 1. */
 export function spreadOverView(
   motion: Motion,
-  { walkers: given, round: longer, pastTheTop }: Crossings,
+  { walkers: given, round: longer, remembered }: Crossings,
   floor: number,
   view: View,
   limits: Omit<Limits, "tolerance">,
@@ -77,22 +77,27 @@ export function spreadOverView(
     weights: normalised(takeRows(given.weights, 1, rows)),
   };
   const tangents = tangentsOf(motion, view, given);
-  const plan = { tangents, spreads: tangents.map((tangent) => spreadOf(given, tangent)), floor, pastTheTop };
+  const plan = { tangents, spreads: tangents.map((tangent) => spreadOf(given, tangent)), floor };
 
   return closing(
-    new Populations(motion, [start], (columns) => new ViewBins(columns, plan)),
+    new Populations(motion, [start], (columns, guide) => new ViewBins(columns, guide, plan)),
     (populations) => {
-      const { bins, arrays } = populations;
+      const { bins, guide, arrays } = populations;
+      guide.remembered.values.set(remembered);
+      guide.refit(1);
       const course: Snapshots & { block: number } = { block: 0, taken: [], spacing: 1 };
       journal.begin({ course, arrays });
       while (course.block < blocks) {
         populations.advance(round, new Random("view", limits.seed, motion.label, course.block++));
         if (course.block <= blocks / 3) bins.refit(walkers, ROUNDS_IN_BLOCK);
-        else keepSnapshot(course, course.block, 1 / coordinate.cores.length, () => populations.snapshot());
+        else
+          keepSnapshot(course, course.block, course.block * round, 1 / coordinate.cores.length, () =>
+            populations.snapshot(),
+          );
         progress(course.block / blocks, "spreading over the view");
         journal.offer();
       }
-      const both = pooled([pooled(course.taken.flat()), given]);
+      const both = pooled([pooled(course.taken.flatMap(({ groups }) => groups)), given]);
       return { ...both, weights: normalised(bins.calibrated(both)) };
     },
   );

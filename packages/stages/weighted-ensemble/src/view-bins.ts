@@ -10,7 +10,8 @@ import {
   rowOf,
   select,
 } from "@eprnet/kernels";
-import { cellAlong, CELLS } from "./channel-bins.ts";
+import { Guide } from "./guide.ts";
+import { CELLS } from "./heights.ts";
 import type { Binning, Visit } from "./kernel/round.ts";
 import type { Walkers } from "./populations.ts";
 
@@ -27,8 +28,6 @@ export interface ViewPlan {
   readonly spreads: readonly number[];
   /** The least weight of a cell that gets walkers. */
   readonly floor: number;
-  /** For each cell of the channels, whether the next attractor's population has the more weight there. */
-  readonly pastTheTop: Int32Array;
 }
 
 /** Cells in the plane of a view, which spread one population evenly over it. */
@@ -41,13 +40,13 @@ export class ViewBins implements Binning {
   private readonly floor: Column<Float64Array>;
   /** How many cells have claimed walkers. */
   private readonly claimants: Column<Float64Array>;
-  private readonly pastTheTop: Column<Int32Array>;
 
   constructor(
     columns: Columns,
+    private readonly guide: Guide,
     private readonly plan: ViewPlan,
   ) {
-    const { tangents, spreads, floor, pastTheTop } = plan;
+    const { tangents, spreads, floor } = plan;
     [this.seen, this.tangents, this.overWidths, this.floor, this.claimants] = [
       PLANE,
       concatenate(tangents),
@@ -55,11 +54,10 @@ export class ViewBins implements Binning {
       [floor],
       1,
     ].map((initial) => columns.reals(initial));
-    this.pastTheTop = columns.integers(pastTheTop);
   }
 
   binOf(body: Body, visit: Visit): Code {
-    const { state, weight } = visit;
+    const { state, weight, cell: along } = visit;
     const places = this.plan.tangents.map((tangent, at) => {
       const value = state.reduce(
         (total, x, axis) =>
@@ -73,10 +71,10 @@ export class ViewBins implements Binning {
     });
     const cell = body.integer(places.reduce((sum, place) => i32.add(sum, place)));
     this.seen.add(body, cell, weight);
-    const along = cellAlong(body, visit);
+
     // Those that slide down the far side are merged, a few cells at a time.
     const sliding = i32.add(PLANE, i32.and(i32.rem_u(along, CELLS), -8));
-    return select(this.pastTheTop.at(along), sliding, cell);
+    return select(this.guide.pastTheTop.at(along), sliding, cell);
   }
 
   claim(body: Body, bin: Code, weight: Code): Code {

@@ -34,7 +34,8 @@ export function waysOutOf(model: Model, search: AttractorSearch): WaysOut {
   const exits = sets.map((_, label) => climbs.filter(({ from }) => from === label));
   return {
     planes: [...lowest.values()].flatMap((climb) => {
-      const planes = sets[climb.from].kind === "point" && !field.turns && planesOf(field, shape, climb);
+      const planes =
+        sets[climb.from].kind === "point" && !field.turns && planesOf(model, field, shape, climb);
       return planes ? { ...planes, from: climb.from, to: climb.to } : [];
     }),
     rims: [...lowest.values()]

@@ -14,7 +14,7 @@ import {
   times,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
-import { type EnsembleLayout, LEAST_ROOM } from "../ensemble.ts";
+import { type EnsembleLayout, type EnsembleOptions, LEAST_ROOM } from "../ensemble.ts";
 import type { Model } from "../model.ts";
 import { SETTINGS, subStep } from "./controller.ts";
 
@@ -23,18 +23,24 @@ export const PAIRS = 8;
 /** Normals are drawn for this many sub-steps at once. */
 const BATCH = 8;
 
-const programOf = memoised((model: Model) => {
-  const { memory, normals, updates } = subStep(model);
-  return { memory, normals, program: relaxed(schedule(updates, [...memory, ...normals, ...SETTINGS])) };
-});
+const [plainProgramOf, tiltedProgramOf] = [false, true].map((isTilted) =>
+  memoised((model: Model) => {
+    const { memory, normals, updates } = subStep(model, isTilted);
+    return { memory, normals, program: relaxed(schedule(updates, [...memory, ...normals, ...SETTINGS])) };
+  }),
+);
 
 /**
  * Defines the task `advance`, which repeats the sub-step until none of its trajectories has time left. Some need far
  * more sub-steps than others, so a lane whose trajectory is done takes up the next one and does not wait for its partner.
  */
-export function defineAdvance(kernel: Kernel, model: Model, tasks: number): EnsembleLayout {
+export function defineAdvance(
+  kernel: Kernel,
+  { model, isTilted }: EnsembleOptions,
+  tasks: number,
+): EnsembleLayout {
   const simd = kernel.f64;
-  const { memory, normals, program } = programOf(model);
+  const { memory, normals, program } = (isTilted ? tiltedProgramOf : plainProgramOf)(model);
   const recordBytes = memory.length * VECTOR_BYTES;
   const settings = kernel.allocate(8 * SETTINGS.length);
   const room = Math.max(tasks, LEAST_ROOM / (2 * PAIRS));

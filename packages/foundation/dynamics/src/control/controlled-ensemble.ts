@@ -13,7 +13,7 @@ export class ControlledEnsemble extends Ensemble {
   readonly cost = 8;
 
   constructor(options: EnsembleOptions) {
-    super(options, (kernel, count) => defineAdvance(kernel, options.model, Math.ceil(count / (2 * PAIRS))));
+    super(options, (kernel, count) => defineAdvance(kernel, options, Math.ceil(count / (2 * PAIRS))));
   }
 
   protected position(trajectory: number, field: number): number {

@@ -1,6 +1,17 @@
 import { add, apply, div, type Expression, mul, sub, symbol } from "@eprnet/expressions";
 import { type Model, variableNames } from "../model.ts";
-import { all, below, choose, inverse, lesser, not, root, scaled, total } from "@eprnet/expressions/algebra";
+import {
+  all,
+  below,
+  dot,
+  choose,
+  inverse,
+  lesser,
+  not,
+  root,
+  scaled,
+  total,
+} from "@eprnet/expressions/algebra";
 import { trapezoid } from "./trapezoid.ts";
 
 /** The error at which steps settle, and the one above which a step is taken again in parts. */
@@ -21,11 +32,12 @@ const CLOSING_SHARE = 0.75;
 
 /** What a trajectory carries besides its state. No variable's name has a space, so none can clash. */
 export const CARRIED = ["time left", "proposed step", "time owed", "steps behind", "steps taken"] as const;
+const LOG_RATIO = "log ratio";
 export const SETTINGS = ["time step", "noise intensity"] as const;
 
 /** One sub-step as formulas. */
 export interface SubStep {
-  /** The variables, CARRIED, and the Brownian increments that are owed. */
+  /** The variables, CARRIED, the Brownian increments that are owed, and if it is tilted the tilt and its ratio. */
   readonly memory: readonly string[];
   /** A standard normal for each source of noise. */
   readonly normals: readonly string[];
@@ -38,11 +50,11 @@ export interface SubStep {
  * If it fails all the same, drawing again would remove just the large kicks. So its Brownian increment is
  * kept as owed, and the shorter steps that follow walk a Brownian bridge to it.
  */
-export function subStep(model: Model): SubStep {
+export function subStep(model: Model, isTilted: boolean): SubStep {
   const [left, proposed, owed, behind, taken] = CARRIED.map(symbol);
   const [timeStep, intensity] = SETTINGS.map(symbol);
   const { sources, stiffness, urgency, attempt } = trapezoid(model, intensity);
-  const [debts, normals] = ["increment owed", "normal"].map((name) =>
+  const [debts, normals, tilts] = ["increment owed", "normal", "tilt of"].map((name) =>
     Array.from({ length: sources }, (_, source) => `${name} ${source}`),
   );
   const position = variableNames(model).map(symbol);
@@ -60,7 +72,12 @@ export function subStep(model: Model): SubStep {
     add(mul(symbol(debt), share), mul(spread, symbol(normals[source]))),
   );
 
-  const { state, error, sound, outside } = attempt(step, increments);
+  const pushes = tilts.map((tilt) => mul(symbol(tilt), step));
+  const { state, error, sound, outside } = attempt({
+    step,
+    increments: isTilted ? increments.map((increment, source) => add(increment, pushes[source])) : increments,
+    normals: normals.map(symbol),
+  });
   const accepted = all(sound, not(outside), below(error, WORST_ERROR));
   // A path that truly meets the edge of the formulas' domain waits there, which reflects it.
   const waits = all(outside, not(below(short, step)));
@@ -85,8 +102,12 @@ export function subStep(model: Model): SubStep {
   // Rounding must not leave a sliver of time for a step of its own.
   const unfinished = all(alive, below(scaled(1e-10, timeStep), rest));
   const stillOwed = afterDebt(owed, step);
+  const cost = dot(
+    tilts.map(symbol),
+    increments.map((increment, source) => add(increment, scaled(0.5, pushes[source]))),
+  );
   return {
-    memory: [...variableNames(model), ...CARRIED, ...debts],
+    memory: [...variableNames(model), ...CARRIED, ...debts, ...(isTilted ? [...tilts, LOG_RATIO] : [])],
     normals,
     updates: [
       ...position.map((x, axis) =>
@@ -98,6 +119,9 @@ export function subStep(model: Model): SubStep {
       choose(below(0, lag), lag, 0),
       add(taken, active),
       ...debts.map((debt, source) => afterDebt(symbol(debt), increments[source])),
+      ...(isTilted
+        ? [...tilts.map(symbol), sub(symbol(LOG_RATIO), choose(all(active, passed), cost, 0))]
+        : []),
     ],
   };
 }

@@ -1,6 +1,5 @@
 import {
   add,
-  apply,
   constant,
   differentiateByEach,
   div,
@@ -25,6 +24,8 @@ import {
   square,
   total,
 } from "@eprnet/expressions/algebra";
+import { mirrored } from "../mirror.ts";
+import { noiseCorrection, type NoisyStep } from "../varying-noise.ts";
 import { singularitiesOf } from "./singularities.ts";
 import { factorise } from "@eprnet/expressions/sparse-solve";
 import { urgencyOf } from "./urgency.ts";
@@ -49,32 +50,21 @@ export interface Trapezoid {
   /** One over the longest step that the state allows. */
   readonly urgency: Expression;
   /** A step of some length, with the given increments of the Brownian motion. */
-  readonly attempt: (step: Expression, increments: readonly Expression[]) => Attempt;
-}
-
-function mirrored({ variables }: Model, state: readonly Expression[]): Expression[] {
-  return state.map((value, axis) => {
-    const { walls, range } = variables[axis];
-    if (walls === "periodic") {
-      const turn = range[1] - range[0];
-      return sub(value, scaled(turn, apply("floor", scaled(1 / turn, total(value, -range[0])))));
-    }
-    const [low, high] = wallsOf(variables[axis]);
-    const above = low > -Infinity ? total(low, magnitude(total(value, -low))) : value;
-    const inside = high < Infinity ? sub(constant(high), magnitude(sub(constant(high), above))) : above;
-    return low > -Infinity && high < Infinity ? choose(below(inside, low), NaN, inside) : inside;
-  });
+  readonly attempt: (noise: Omit<NoisyStep, "moveUnder">) => Attempt;
 }
 
 /**
- * The trapezoidal rule Δ = h (F(x) + F(x + Δ))/2 + √(2D) σ(x) ΔW, solved by two Newton steps with the
- * Jacobian J at x. It is stable at any stiffness, of weak order 2 for constant σ away from walls, and for a
+ * The trapezoidal rule Δ = h (F(x) + F(x + Δ))/2 + √(2D) σ ΔW, solved by two Newton steps with the
+ * Jacobian J at x. It is stable at any stiffness, of Heun's weak order, and for a
  * linear drift its steady state is exact at any h. Implicit Euler would shrink the variance of fast modes,
  * and a step that is implicit in the diagonal alone would break the balance of fast reversible reactions.
  * `intensity` stands for 2D.
  */
 export function trapezoid(model: Model, intensity: Expression): Trapezoid {
-  const { variables, drift, inducedDrift, diffusion: given } = equationsOf(model);
+  const { variables, drift: own, inducedDrift, diffusion: given } = equationsOf(model);
+  const drift = own.map((rate, axis) =>
+    add(rate, mul(scaled(0.5, intensity), inducedDrift?.[axis] ?? constant(0))),
+  );
   const diffusion =
     given ?? variables.map((_, row) => variables.map((__, column) => constant(Number(row === column))));
   const { radicands, edges, ...found } = singularitiesOf(model);
@@ -87,7 +77,8 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
   const at = (formulas: readonly Expression[], state: readonly Expression[]): Expression[] =>
     substituteInEach(formulas, (name) => state[variables.indexOf(name)]);
 
-  function attempt(step: Expression, increments: readonly Expression[]): Attempt {
+  function attempt(noise: Omit<NoisyStep, "moveUnder">): Attempt {
+    const { step, increments } = noise;
     const half = scaled(0.5, step);
     const matrix = (full: boolean): Expression[][] =>
       variables.map((_, row) =>
@@ -96,13 +87,11 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
         ),
       );
     const { pivots, solve } = factorise(matrix(true), MOST_PRODUCTS) ?? factorise(matrix(false), Infinity)!;
-    const kicks = diffusion.map((row, axis) =>
-      add(
-        mul(root(intensity), dot(row, increments)),
-        mul(mul(half, intensity), inducedDrift?.[axis] ?? constant(0)),
-      ),
-    );
-    const moves = solve(drift.map((rate, axis) => add(mul(step, rate), kicks[axis])));
+    const kicksUnder = (kicks: readonly Expression[]): Expression[] =>
+      diffusion.map((row) => mul(root(intensity), dot(row, kicks)));
+    const moveUnder = (kicks: readonly Expression[]): Expression[] =>
+      solve(kicksUnder(kicks).map((kick, axis) => add(mul(step, drift[axis]), kick)));
+    const [kicks, moves] = [kicksUnder(increments), moveUnder(increments)];
     const moved = position.map((x, axis) => add(x, moves[axis]));
     const predicted = mirrored(model, moved);
     // The step goes on through a wall into the mirror image of the drift, and is folded back at the end.
@@ -117,9 +106,12 @@ export function trapezoid(model: Model, intensity: Expression): Trapezoid {
     const corrections = solve(
       ahead.map((rate, axis) => sub(add(mul(half, add(rate, drift[axis])), kicks[axis]), moves[axis])),
     );
+    // Its size is held down by the urgency, which is known before the noise is drawn, and so it is no part of the error.
+    const ofNoise = noiseCorrection(model, { ...noise, moveUnder });
+    const shifts = ofNoise ? solve(ofNoise.map((part) => mul(root(intensity), part))) : [];
     const state = mirrored(
       model,
-      moved.map((x, axis) => add(x, corrections[axis])),
+      moved.map((x, axis) => total(x, corrections[axis], shifts[axis] ?? 0)),
     );
 
     const errors = model.variables.map(({ range: [low, high] }, axis) => {

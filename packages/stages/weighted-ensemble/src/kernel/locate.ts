@@ -8,7 +8,7 @@ import {
   i32,
   select,
 } from "@eprnet/kernels";
-import { CELLS } from "../channel-bins.ts";
+import { CELLS } from "../heights.ts";
 import { PLANES } from "../planes.ts";
 import type { ProgressCoordinate } from "../progress.ts";
 
@@ -104,23 +104,34 @@ export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walk
   const most = Math.max(...coordinate.cores.map((_, label) => coordinate.channelsOf(label).length));
   const counts = columns.integers(walkers * most);
 
-  /** How many of a climb's planes a walker has passed. It goes on from its last count, since a climb may bend back through them. */
+  /** How many of a climb's planes a walker has passed, with its share of the way to the next. It goes on from its last count, since a climb may bend back through them. */
   function planesPassed(body: Body, first: Code, slot: Code, state: readonly Code[]): Code {
     const passed = body.integer(counts.at(slot));
-    const isBeyond = (plane: Code): Code =>
-      f64.gt(product(body, normals, plane, state, f64.of(0)), levels.at(plane));
+    const gaps = [0, 1].map(() => body.real(f64.of(0)));
     for (const way of [1, -1]) {
       body.emit("(loop");
       body.when(way > 0 ? i32.lt_s(passed, PLANES) : i32.lt_s(i32.of(0), passed), () => {
-        const beyond = isBeyond(body.integer(i32.add(first, i32.add(passed, Math.min(0, way)))));
+        const plane = body.integer(i32.add(first, i32.add(passed, Math.min(0, way))));
+        const [gap, other] = way > 0 ? gaps : gaps.toReversed();
+
+        body.set(gap, f64.sub(product(body, normals, plane, state, f64.of(0)), levels.at(plane)));
+        const beyond = f64.gt(gap, 0);
         const moves = body.integer(way > 0 ? beyond : i32.eqz(beyond));
         body.set(passed, i32.add(passed, i32.mul(moves, way)));
+        body.set(other, select(moves, gap, other));
         body.emit(`(br_if 1 ${moves})`);
       });
       body.emit(")");
     }
     counts.set(body, slot, passed);
-    return passed;
+    const [ahead, behind] = gaps;
+    const isBetween = i32.and(i32.lt_s(i32.of(0), passed), i32.lt_s(passed, PLANES));
+    return body.real(
+      f64.add(
+        f64.convert_i32_s(passed),
+        select(isBetween, f64.div(behind, f64.sub(behind, ahead)), f64.of(0)),
+      ),
+    );
   }
 
   return {
@@ -147,11 +158,11 @@ export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walk
         const climbed = (passed: Code): void => {
           // The cells that are left lie on the way down.
           const beyond = select(
-            i32.and(i32.eq(passed, PLANES), f64.gt(reached, 0)),
+            i32.and(f64.eq(passed, PLANES), f64.gt(reached, 0)),
             f64.mul(reached, CELLS - PLANES),
             f64.of(0),
           );
-          body.set(reached, f64.div(f64.add(f64.add(f64.convert_i32_s(passed), 0.5), beyond), CELLS));
+          body.set(reached, f64.div(f64.add(passed, beyond), CELLS));
         };
         body.when(i32.lt_s(i32.of(-1), first), () => {
           const slot = body.integer(i32.add(i32.mul(walker, most), i32.sub(channel, firstChannel.at(label))));
@@ -159,7 +170,7 @@ export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walk
         });
         body.when(f64.gt(rims.at(channel), 0), () => {
           const out = f64.div(f64.sqrt(squareFrom(body, label, home, state)), rims.at(channel));
-          climbed(body.integer(i32.trunc_sat_f64_s(f64.mul(f64.min(out, 1), PLANES))));
+          climbed(body.real(f64.mul(f64.min(out, 1), PLANES)));
         });
         return reached;
       });
