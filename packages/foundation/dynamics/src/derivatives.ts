@@ -4,7 +4,6 @@ import {
   type Expression,
   fold,
   isConstant,
-  schedule,
   sum,
 } from "@eprnet/expressions";
 import { compileFormulas, type Formulas, memoised } from "@eprnet/kernels";
@@ -24,10 +23,6 @@ export function termsIn(formulas: readonly Expression[]): number {
   fold(formulas, (node) => (count += !("args" in node) ? 0 : costOf(node.op)));
   return count;
 }
-
-/** The calls of elementary functions in a drift as it is compiled: each made once, and whole powers multiplied out. */
-export const callsIn = ({ drift, variables }: Equations): number =>
-  schedule(drift, variables).instructions.filter(({ op }) => costOf(op) > 1).length;
 
 export const compileDrift = memoised(({ drift, variables }: Equations) => compileFormulas(drift, variables));
 

@@ -35,7 +35,7 @@ const inputsOf = (model: Model): string[] => [
   ...Array.from({ length: normalCount(model) / BLOCK }, (_, source) => `normal ${source}`),
 ];
 
-const programsOf = memoised((model: Model) => {
+export const programsOf = memoised((model: Model) => {
   const { drift, diffusion, inducedDrift } = equationsOf(model);
   const inputs = inputsOf(model);
   const [step, amplitude, ...normals] = inputs.slice(drift.length).map(symbol);

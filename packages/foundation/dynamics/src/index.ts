@@ -24,18 +24,10 @@ export { Space } from "./space.ts";
 export type { Scheme } from "./explicit-step.ts";
 export * from "./metric.ts";
 export * from "./residual-scale.ts";
-export { changeColumns, inLogarithms, logarithmicNames } from "./logarithms.ts";
+export * from "./logarithms.ts";
 export { isSingular, unreachedByNoise } from "./singular-noise.ts";
 export { separatingPairs } from "./views/pairs.ts";
 export { projectedDiffusion, projectedDrifts } from "./views/projected-rates.ts";
 export { type Coordinates, type DerivedCoordinate, View } from "./views/view.ts";
-export {
-  affordableSteps,
-  chooseMethod,
-  fixedStepCost,
-  hasHazards,
-  type Method,
-  openEnsemble,
-  stepsWithin,
-} from "./methods.ts";
+export { chooseMethod, stepCost, hasHazards, type Method, openEnsemble, stepsWithin } from "./methods.ts";
 export { ceilingsAt, equationsVarying, followersAt, withParameter } from "./varied.ts";

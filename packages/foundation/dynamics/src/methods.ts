@@ -1,12 +1,11 @@
 import { closing, oneThread, Random, thinRows } from "@eprnet/kernels";
 import { ControlledEnsemble, singularitiesOf } from "./control/index.ts";
-import { callsIn, termsIn } from "./derivatives.ts";
+import { plainProgramOf } from "./control/advance-kernel.ts";
 import { type Ensemble, type EnsembleOptions, survivors } from "./ensemble.ts";
-import { equationsOf } from "./equations.ts";
 import { FixedStepEnsemble } from "./fixed-step-ensemble.ts";
 import type { Model } from "./model.ts";
 import { relax } from "./run-length.ts";
-import type { Scheme } from "./explicit-step.ts";
+import { BLOCK, normalCount, programsOf, type Scheme } from "./explicit-step.ts";
 
 /** A fixed-step scheme, or linearly implicit steps whose length each trajectory controls, at about ten times the cost. */
 export type Method = Scheme | "controlled";
@@ -19,22 +18,22 @@ export const openEnsemble = (method: Method, options: EnsembleOptions): Ensemble
     ? new ControlledEnsemble(options)
     : new FixedStepEnsemble({ ...options, scheme: method });
 
-/** About the nanoseconds of one fixed step of one trajectory. It is a count of operations and no timing, so results can be repeated. */
-export function fixedStepCost(model: Model): number {
-  const equations = equationsOf(model);
-  return 0.025 * termsIn(equations.drift) + 12 * callsIn(equations) + 2 * model.variables.length;
+/** Functions that are polynomials in the kernel, and those that leave it for JavaScript, one lane at a time. */
+const nanosecondsOf = (op: string): number =>
+  /^(exp|log|tanh)$/.test(op) ? 1.5 : /pow|sin|cos|tan/.test(op) ? 25 : 0.13;
+
+/** About the nanoseconds of one step of one trajectory. It is a count of operations and no timing, so results can be repeated. */
+export function stepCost(model: Model, method: Method): number {
+  const { heun, carried } = programsOf(model);
+  const programs = method === "controlled" ? [plainProgramOf(model).program] : [heun, carried];
+  return programs
+    .flatMap(({ instructions }) => instructions)
+    .reduce((total, { op }) => total + nanosecondsOf(op), normalCount(model) / BLOCK);
 }
 
 /** The steps of one trajectory that about some seconds of one core pay for, by such a count. */
 export const stepsWithin = (model: Model, method: Method, seconds: number): number =>
-  (1e9 * seconds) /
-  (method === "controlled"
-    ? 4 * termsIn(equationsOf(model).drift) + 100 * model.variables.length
-    : fixedStepCost(model));
-
-/** The same as a limit. Fixed steps are cheap enough to need none. */
-export const affordableSteps = (model: Model, method: Method, seconds: number): number =>
-  method === "controlled" ? stepsWithin(model, method, seconds) : Infinity;
+  (1e9 * seconds) / stepCost(model, method);
 
 /** Whether the formulas have poles or edges, which a fixed step could jump over. */
 export function hasHazards(model: Model): boolean {

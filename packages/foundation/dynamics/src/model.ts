@@ -10,6 +10,8 @@ export interface Variable {
   readonly walls: Walls;
   /** Such a variable is sampled, learned and drawn in its logarithm, and U is that of the logarithm's density. */
   readonly scale?: "log";
+  /** Of a logarithmic variable that may reach 0. Its coordinate is then ln(1 + x/knee), which is linear below the knee. */
+  readonly knee?: number;
   /** Set only by `inLogarithms`: the range, the starting value and all points hold the logarithm. */
   readonly isLogarithm?: true;
   readonly drift: string;
@@ -26,7 +28,7 @@ export interface Model {
   readonly variables: readonly Variable[];
   /** D */
   readonly noise: number;
-  /** σ(x), one row for each variable. When absent it is diagonal: x on a logarithmic scale, and 1 otherwise. */
+  /** σ(x), one row for each variable. When absent it is diagonal: x, plus any knee, on a logarithmic scale, and 1 otherwise. */
   readonly diffusion?: ReadonlyArray<readonly string[]>;
   /** The sense of the noise, where it is not Itô's. */
   readonly calculus?: "stratonovich";

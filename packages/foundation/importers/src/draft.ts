@@ -138,11 +138,12 @@ export function modelOf(draft: Draft): Model {
     species,
   } = draft;
   const variables = draft.variables.map(
-    ({ name, range, walls = "none", scale, isLogarithm, drift, initial }): Variable => ({
+    ({ name, range, walls = "none", scale, knee, isLogarithm, drift, initial }): Variable => ({
       name,
       range: range ?? [0, 1],
       walls,
       scale,
+      knee,
       isLogarithm,
       drift,
       initial,

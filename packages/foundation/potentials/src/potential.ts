@@ -34,6 +34,8 @@ export interface Potential {
   readonly derived?: readonly DerivedCoordinate[];
   /** U is that of the density of these variables' logarithms, in which the representation and the coverage are. Points are in their own units. */
   readonly logarithmic?: readonly string[];
+  /** Of those among them whose logarithm is ln(1 + x/knee). */
+  readonly knees?: Readonly<Record<string, number>>;
   /** The turn of each variable that is an angle. */
   readonly periodic?: Readonly<Record<string, Interval>>;
   /** D */

@@ -1,9 +1,10 @@
 // Artifacts are stored in the model's own units. A stage that sets `inLogarithms` sees them with ln x for each logarithmic x.
 import {
-  changeColumns,
   inLogarithms,
+  kneesOf,
   logarithmicNames,
   type Model,
+  rescaled,
   type SampleSet,
   type WeightedSamples,
 } from "@eprnet/dynamics";
@@ -14,27 +15,22 @@ import type { Analysis, Position, Topography } from "./kinds/analysis.ts";
 /** Takes artifacts of one model into logarithms, or back. Forces and scores are always in logarithms. */
 export class Rescaling {
   private readonly names: readonly string[];
-  private readonly change: (value: number) => number;
 
   constructor(
     private readonly model: Model,
     private readonly direction: "into" | "back",
   ) {
     this.names = logarithmicNames(model);
-    this.change = direction === "into" ? Math.log : Math.exp;
   }
 
   points<Set extends Pick<SampleSet, "variables" | "points">>(set: Set): Set {
-    return { ...set, points: changeColumns(set, this.names, this.change) };
+    return { ...set, points: rescaled(this.model, set, this.direction) };
   }
 
   private position(position: Position): Position {
-    return Object.fromEntries(
-      Object.entries(position).map(([name, value]) => [
-        name,
-        this.names.includes(name) ? this.change(value) : value,
-      ]),
-    );
+    const variables = Object.keys(position);
+    const { points } = this.points({ variables, points: Float64Array.from(Object.values(position)) });
+    return Object.fromEntries(variables.map((name, axis) => [name, points[axis]]));
   }
 
   private weighted(weighted: WeightedSamples): WeightedSamples {
@@ -52,8 +48,10 @@ export class Rescaling {
     const { variables, samples, logarithmic = [], method } = potential;
     const own = variables.filter((name) => this.names.includes(name));
     const moved = { ...potential, samples: samples && this.points({ variables, points: samples }).points };
+    const knees = kneesOf(this.model.variables.filter(({ name }) => own.includes(name)));
     if (this.direction === "into") {
-      if (own.join() === logarithmic.join()) return { ...moved, logarithmic: undefined };
+      if (JSON.stringify([own, knees]) === JSON.stringify([logarithmic, potential.knees]))
+        return { ...moved, logarithmic: undefined, knees: undefined };
       throw badInput(`The ${method} and the model do not take the same variables in their logarithms.`);
     }
     const angles = this.model.variables.filter(
@@ -62,6 +60,7 @@ export class Rescaling {
     return {
       ...moved,
       logarithmic: own.length > 0 ? own : undefined,
+      knees,
       periodic:
         angles.length > 0 ? Object.fromEntries(angles.map(({ name, range }) => [name, range])) : undefined,
     };

@@ -1,5 +1,5 @@
 import type { DerivedCoordinate, Model } from "@eprnet/dynamics";
-import { add, apply, constant, mul, printFormula, sub, symbol } from "@eprnet/expressions";
+import { div, add, apply, constant, mul, printFormula, sub, symbol } from "@eprnet/expressions";
 import { columnMoments, covarianceAbout, leastBy, takeColumns } from "@eprnet/kernels";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 
@@ -34,8 +34,10 @@ export function principalComponents(
       const terms = axes
         .map((axis, at) => ({ ...variables[axis], at, loading: brief(Math.sign(largest) * vector[at]) }))
         .filter(({ loading }) => Math.abs(loading) >= FAINT * Math.abs(largest));
-      const formula = terms.reduce((total, { name, isLogarithm, at, loading }) => {
-        const value = isLogarithm ? apply("log", symbol(name)) : symbol(name);
+      const formula = terms.reduce((total, { name, knee, isLogarithm, at, loading }) => {
+        const value = isLogarithm
+          ? apply("log", knee ? add(constant(1), div(symbol(name), constant(knee))) : symbol(name))
+          : symbol(name);
         const centre = Number(mean[at].toPrecision(12));
         return add(total, mul(constant(brief(loading / deviation[at])), sub(value, constant(centre))));
       }, constant(0));

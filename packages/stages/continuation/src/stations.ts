@@ -1,13 +1,5 @@
 import { type LimitSet, searchOf } from "@eprnet/attractors";
-import {
-  changeColumns,
-  inLogarithms,
-  logarithmicNames,
-  type Model,
-  type Variable,
-  variableNames,
-  wallsOf,
-} from "@eprnet/dynamics";
+import { inLogarithms, type Model, rescaled, type Variable, variableNames, wallsOf } from "@eprnet/dynamics";
 import { quantile, takeColumns } from "@eprnet/kernels";
 import { Axis } from "./axis.ts";
 import type { Layout } from "./family.ts";
@@ -29,11 +21,7 @@ export function attractorsOf(given: Model): Station["attractors"] {
   const variables = variableNames(model);
   return sets.map((set) => ({
     ...set,
-    points: changeColumns(
-      { variables, points: field.space.toModel(set.points) },
-      logarithmicNames(model),
-      Math.exp,
-    ),
+    points: rescaled(model, { variables, points: field.space.toModel(set.points) }, "back"),
     phaseDiffusion: set.kind === "cycle" ? phaseDiffusionOf(model, field, set) : undefined,
   }));
 }

@@ -4,6 +4,7 @@ import {
   inLogarithms,
   type Interval,
   type Model,
+  valueOfLogarithm,
   type Variable,
   wallsOf,
   withParameter,
@@ -57,7 +58,8 @@ function holding(model: Model, { sets, field }: AttractorSearch): Variable[] {
     if (variable.walls === "periodic") return variable;
     const [bottom, top] = inLogarithms(model).variables[axis].range;
     const margin = MARGIN * (Math.max(top, high[axis]) - Math.min(bottom, low[axis]));
-    const own = (value: number): number => (variable.scale === "log" ? Math.exp(value) : value);
+    const own = (value: number): number =>
+      variable.scale === "log" ? valueOfLogarithm(value, variable.knee) : value;
     const [floor, ceiling] = wallsOf(variable);
     const range: Interval = [
       floor === -Infinity && low[axis] < bottom ? own(low[axis] - margin) : variable.range[0],
@@ -99,13 +101,19 @@ function judgedAgain(model: Model): { model: Model; search: AttractorSearch } | 
   }
   const variables = model.variables.map((variable, axis) =>
     withFloor(
-      { ...variable, scale: hasLogarithm(found, axis) ? variable.scale : undefined },
+      (variable.knee ? found.nonNegative[axis] : hasLogarithm(found, axis))
+        ? variable
+        : { ...variable, scale: undefined, knee: undefined },
       found.nonNegative[axis],
     ),
   );
   const marked = bare.map((variable, axis) => ({
     ...variable,
-    ...(variables[axis].scale && { scale: "log" as const, isLogarithm: true as const }),
+    ...(variables[axis].scale && {
+      scale: "log" as const,
+      knee: variables[axis].knee,
+      isLogarithm: true as const,
+    }),
   }));
   return {
     model: { ...model, variables },

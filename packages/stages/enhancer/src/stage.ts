@@ -22,7 +22,7 @@ import { perturb } from "./perturb.ts";
 
 const Factor = Schema.Finite.check(Schema.isGreaterThanOrEqualTo(1));
 /** A costly model gets fewer trajectories, to keep to about these seconds of one core. */
-const [TRAJECTORIES, FEWEST, SECONDS] = [1024, 128, 8];
+const [TRAJECTORIES, FEWEST, SECONDS] = [1024, 128, 1.5];
 const STEP_LIMIT = 4000;
 
 /** Five levels. Samples lie near U = D′·d/2, so the more variables there are, the less D′ needs to rise. */

@@ -16,7 +16,7 @@ const BURN_IN_STEPS = 600;
 const SPAN_STEPS = 4000;
 const TRAJECTORIES = 4096;
 /** Fresh samples keep to about this many seconds of one core, down to this share of the usual work. */
-const [SECONDS, LEAST_SHARE] = [8, 0.125];
+const [SECONDS, LEAST_SHARE] = [2, 0.125];
 
 type Stepping = Pick<Simulation, "scheme" | "timeStep">;
 

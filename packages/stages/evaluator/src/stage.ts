@@ -1,4 +1,4 @@
-import { type Interval, variableNames } from "@eprnet/dynamics";
+import { type Interval, logarithmOf, variableNames } from "@eprnet/dynamics";
 import { Random } from "@eprnet/kernels";
 import { exactPotential, type Potential, SCORED_HEIGHT } from "@eprnet/potentials";
 import { gridSettings } from "@eprnet/potentials/forms/grid";
@@ -129,10 +129,10 @@ export const evaluator = defineStage({
           ? judgeFull(trial)
           : judgeReduced(trial, view);
       const windows = new Map(Object.entries(parameters.window));
-      const window = view.variables.map(({ name, range, isLogarithm }): Interval => {
+      const window = view.variables.map(({ name, range, knee, isLogarithm }): Interval => {
         const [low, high] = windows.get(name) ?? range;
         return isLogarithm && windows.has(name)
-          ? [low > 0 ? Math.log(low) : range[0], Math.log(high)]
+          ? [low > 0 ? logarithmOf(low, knee) : range[0], logarithmOf(high, knee)]
           : [low, high];
       });
       const height = parameters.height ?? (axes.length <= 2 ? SCORED_HEIGHT : Infinity);

@@ -4,7 +4,7 @@ import { validStates } from "@eprnet/dynamics/control";
 import type { Random, Threads } from "@eprnet/kernels";
 
 /** Of one core, by a count of operations. */
-const SECONDS = 1;
+const SECONDS = 0.2;
 const [FEWEST, PLENTY] = [64, 512];
 /** The most steps of each trajectory before its first sample. It takes as many again for the samples. */
 const [SHORTEST, LONGEST] = [500, 4000];

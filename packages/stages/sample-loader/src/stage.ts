@@ -34,7 +34,9 @@ function refuseBeyondWalls({ variables }: Model, { points }: SampleSet, file: st
 
 function refuseNonPositive({ variables }: Model, { points }: SampleSet, file: string): void {
   const at = points.findIndex(
-    (value, index) => variables[index % variables.length].scale === "log" && !(value > 0),
+    (value, index) =>
+      variables[index % variables.length].scale === "log" &&
+      !(value + (variables[index % variables.length].knee ?? 0) > 0),
   );
   if (at < 0) return;
   throw badInput(

@@ -10,7 +10,7 @@ import { keepSnapshot, type Snapshots } from "./snapshots.ts";
 
 export const REPLICAS = 8;
 /** Walkers for each channel of each replica. One without planes wants one for each squared standard deviation of its length. */
-const [FEWEST, USUAL, PLENTY] = [32, 128, 1500];
+const [FEWEST, USUAL, PLENTY] = [16, 128, 1500];
 const CELLS_IN_BIN = 16;
 /** The claim on walkers of a bin past the top, where one on the climb has about 1. */
 const DOWNHILL = 0.1;
@@ -21,7 +21,7 @@ const FILLING = 2;
 /** A run that lasts fewer descents than this may seem steady while most of the flow is still on its way down. */
 const DESCENTS = 4;
 /** Rounds last so long that a walker's importance changes by about this, in its logarithm. */
-const CHANGE = +(process.env.CH ?? 0.3);
+const CHANGE = +(process.env.CH ?? 0.22);
 /** In time steps. */
 const [SHORTEST_ROUND, LONGEST_ROUND] = [1 / 8, 64];
 /** The run grows by this factor between two looks at its errors. With more it would stop on a lucky small one. */
@@ -117,11 +117,15 @@ function errorOf({ coordinate, label }: Motion, rates: readonly number[][]): num
 }
 
 function populationsOn(motion: Motion, work: number): Populations<Binning> {
-  const { coordinate, label, states, timeStep, relaxation } = motion;
+  const { coordinate, label, states, timeStep, relaxation, descent } = motion;
   const channels = coordinate.channelsOf(label);
   const round = Math.max(timeStep, relaxation / 8);
   const affordable =
-    work / (roundCost(motion, round) * DURATION * (relaxation / round) * REPLICAS * channels.length);
+    work /
+    (roundCost(motion, round) *
+      ((DURATION * Math.max(relaxation, descent / 3)) / round) *
+      REPLICAS *
+      channels.length);
   const wanted = Math.max(USUAL, ...channels.map(({ length, planes }) => (planes ? 0 : length ** 2)));
   const count =
     channels.length * FEWEST * Math.max(1, Math.round(Math.min(PLENTY, wanted, affordable) / FEWEST));
@@ -174,8 +178,9 @@ export function measureCrossings(
       const tallies = populations.takeTallies();
       course.exposures = tallies.map(({ weight }, replica) => course.exposures[replica] + weight * round);
       course.lost += mean(tallies.map(({ lost }) => lost));
-      const squares = mean(tallies.map(({ changes }) => changes)) / mean(tallies.map(({ climbers }) => climbers));
-      const wanted = (round / timeStep) * Math.min(2, Math.max(0.5, CHANGE / Math.sqrt(squares) || 1));
+      const change =
+        mean(tallies.map(({ changes }) => changes)) / mean(tallies.map(({ climbers }) => climbers));
+      const wanted = (round / timeStep) * Math.min(2, Math.max(0.5, CHANGE / change || 2));
       // Until the climb is filled its heights are far too great, and rounds cut to fit them would use up the work.
       const shortest = Math.max(SHORTEST_ROUND, Math.min(1, relaxation / timeStep / 50));
       course.round =
@@ -218,10 +223,51 @@ export function measureCrossings(
           ).log,
         ).toPrecision(
           4,
-        )} err ${steady && errorOf(motion, steady.rates).toFixed(3)} lost ${course.lost} WS ${steady&&(errorOf(motion, steady.rates)**2*ensemble.stepsTaken*(1-from/time)).toFixed(0)} VAR ${steady && ((errorOf(motion, steady.rates) ** 2 * work) / 1e6).toFixed(2)}`,
+        )} err ${steady && errorOf(motion, steady.rates).toFixed(3)} lost ${course.lost} WS ${steady && (errorOf(motion, steady.rates) ** 2 * ensemble.stepsTaken * (1 - from / time)).toFixed(0)} VAR ${steady && ((errorOf(motion, steady.rates) ** 2 * work) / 1e6).toFixed(2)}`,
       );
-    if (process.env.CELLS) { const c=new Float64Array(24), m=new Float64Array(24); const H=memory.heights.values, G=guide.heights.values; console.log("   H",[...G.subarray(0,193)].filter((_,i)=>i%8==0).map(x=>x.toFixed(1)).join(" ")); console.log("   th",rowsOf(guide.tilts.values,guide.sources).slice(0,192).filter((_,i)=>i%8==0).map(x=>Math.hypot(...x).toFixed(1)).join(" ")); console.log("   reps", steady?.rates.map(r=>r.filter(Boolean).map(x=>x.toPrecision(3)).join("/")).join(" ")); const I=[...memory.importances.values.subarray(0,ensemble.count/8).keys()].sort((a,b)=>H[a]-H[b]); console.log("   W",I.filter((_,i)=>i%8==0).map(i=>H[i].toFixed(1)+":"+memory.importances.values[i].toPrecision(1)).join(" "))}
-return { rates: steady?.rates,
+    if (process.env.CELLS) {
+      const c = new Float64Array(24),
+        m = new Float64Array(24);
+      const H = memory.heights.values,
+        G = guide.heights.values;
+      console.log(
+        "   H",
+        [...G.subarray(0, 193)]
+          .filter((_, i) => i % 8 == 0)
+          .map((x) => x.toFixed(1))
+          .join(" "),
+      );
+      console.log(
+        "   th",
+        rowsOf(guide.tilts.values, guide.sources)
+          .slice(0, 192)
+          .filter((_, i) => i % 8 == 0)
+          .map((x) => Math.hypot(...x).toFixed(1))
+          .join(" "),
+      );
+      console.log(
+        "   reps",
+        steady?.rates
+          .map((r) =>
+            r
+              .filter(Boolean)
+              .map((x) => x.toPrecision(3))
+              .join("/"),
+          )
+          .join(" "),
+      );
+      const I = [...memory.importances.values.subarray(0, ensemble.count / 8).keys()].sort(
+        (a, b) => H[a] - H[b],
+      );
+      console.log(
+        "   W",
+        I.filter((_, i) => i % 8 == 0)
+          .map((i) => H[i].toFixed(1) + ":" + memory.importances.values[i].toPrecision(1))
+          .join(" "),
+      );
+    }
+    return {
+      rates: steady?.rates,
       error: steady ? errorOf(motion, steady.rates) : Infinity,
       walkers: pooled(
         taken

@@ -62,7 +62,10 @@ export class Guide {
     this.channels.forEach(({ planes }, channel) => {
       const { heights, passed } = heightsFrom(rowOf(remembered, CELLS, channel), planes);
       this.heights.values.set(heights, channel * (CELLS + 1));
-      this.pastTheTop.values.subarray(channel * CELLS, (channel + 1) * CELLS).fill(0).fill(1, passed);
+      this.pastTheTop.values
+        .subarray(channel * CELLS, (channel + 1) * CELLS)
+        .fill(0)
+        .fill(1, passed);
       if (planes) this.tilts.values.set(tiltsFrom(heights, planes), channel * CELLS * this.sources);
     });
   }

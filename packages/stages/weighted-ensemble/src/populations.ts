@@ -5,7 +5,7 @@ import {
   type Method,
   openEnsemble,
 } from "@eprnet/dynamics";
-import { Columns, concatenate, mean, type Random, rowOf, rowsOf } from "@eprnet/kernels";
+import { Columns, concatenate, type Random, rowOf, rowsOf } from "@eprnet/kernels";
 import { Guide } from "./guide.ts";
 import { type Binning, defineRoundEnd, type RoundMemory, TALLY } from "./kernel/round.ts";
 import type { ProgressCoordinate } from "./progress.ts";
@@ -117,7 +117,8 @@ export class Populations<Bins extends Binning> {
     const taken = rowsOf(values, TALLY.length).map((own) => ({
       weight: own[TALLY.weight],
       lost: own[TALLY.lost],
-      changes: own[TALLY.changes], climbers: own[TALLY.climbers],
+      changes: own[TALLY.changes],
+      climbers: own[TALLY.climbers],
     }));
     values.fill(0);
     return taken;

@@ -16,7 +16,7 @@ import {
 import { Whitening } from "@eprnet/wells";
 import { type Core, coreOf } from "./cores.ts";
 import type { Planes } from "./planes.ts";
-import type { WaysOut } from "./ways-out.ts";
+import type { Way, WaysOut } from "./ways-out.ts";
 
 /** The points that stand for a cycle or another extended attractor. */
 const ANCHORS = 32;
@@ -63,7 +63,7 @@ export class ProgressCoordinate {
     outlines: readonly Float64Array[],
     fluctuations: readonly Float64Array[],
     scale: readonly number[],
-    { planes, rims }: Pick<WaysOut, "planes" | "rims">,
+    { ways, isConnected }: Pick<WaysOut, "ways" | "isConnected">,
   ) {
     const size = (this.size = scale.length);
     const scaled = (points: Float64Array): Float64Array =>
@@ -106,14 +106,13 @@ export class ProgressCoordinate {
     this.firstChannel = new Int32Array(groups.length + 1);
     // The way to any other attractor leads past a neighbour, and is part of the way to that one.
     neighboursOf(gaps).forEach((neighbours, from) => {
-      const climbs = planes.filter((each) => each.from === from);
-      for (const to of new Set([...neighbours, ...climbs.map((each) => each.to)])) {
-        const saddle = rims.find((each) => each.from === from && each.to === to)?.point;
-        const offset = saddle && along(saddle, -1, outlines[from]);
-        const climb = offset
-          ? { rim: norm(Float64Array.from(rowsOf(this.cores[from].matrix, size), (row) => dot(row, offset))) }
-          : { planes: climbs.find((each) => each.to === to) };
-        this.channels.push({ from, to, length: gaps[from][to], ...climb });
+      const own = ways.filter((way) => way.from === from);
+      const straight = isConnected ? [] : neighbours.filter((to) => own.every((way) => way.to !== to));
+      for (const { to, planes, rim } of [...own, ...straight.map((to): Way => ({ from, to, height: 0 }))]) {
+        const offset = rim && along(rim, -1, outlines[from]);
+        const radius =
+          offset && norm(Float64Array.from(rowsOf(this.cores[from].matrix, size), (row) => dot(row, offset)));
+        this.channels.push({ from, to, length: gaps[from][to], planes, rim: radius });
       }
       this.firstChannel[from + 1] = this.channels.length;
     });

@@ -1,6 +1,6 @@
 import { type AttractorSearch, relaxationTime, slowestRelaxation, statesOn } from "@eprnet/attractors";
 import {
-  fixedStepCost,
+  stepCost,
   type Method,
   type Model,
   openEnsemble,
@@ -47,7 +47,7 @@ export function setUp(
   const { size } = space;
   const count = Math.max(Math.ceil(PILOTS / sets.length), 8 * size, 64);
   const onAttractors = sets.map((_, label) => statesOn(search, label, count, random));
-  const { pilots, cost } = closing(
+  const pilots = closing(
     openEnsemble(method, { model, start: onAttractors[0], random, threads }),
     (ensemble) => {
       // A barrier's error is multiplied by its height, so the step is half the sampler's.
@@ -55,7 +55,7 @@ export function setUp(
         ensemble.place(start);
         return ensemble.settle(model.noise) / +(process.env.ST ?? 2);
       });
-      const own = onAttractors.map((start, label) => {
+      return onAttractors.map((start, label) => {
         // A fixed step must also suit the wells at which walkers arrive.
         const timeStep = method === "controlled" ? steps[label] : Math.min(...steps);
         const relaxation = Math.max(relaxationTime(sets[label]) ?? slowestRelaxation(search), 25 * timeStep);
@@ -67,7 +67,6 @@ export function setUp(
         );
         return { timeStep, relaxation, states: takeRows(states, size, survivors(states, size)) };
       });
-      return { pilots: own, cost: ensemble.cost };
     },
   );
   if (pilots.some(({ states }) => states.length < (count * size) / 2))
@@ -81,8 +80,8 @@ export function setUp(
     ways,
   );
   const costs = {
-    step: cost * fixedStepCost(model),
-    round: 35 + 0.3 * coordinate.cost + size + 1.5 * sets.length,
+    step: stepCost(model, method),
+    round: 50 + 0.3 * coordinate.cost + size + 1.5 * sets.length,
   };
   return pilots.map((pilot, label) => ({
     ...pilot,

@@ -23,7 +23,7 @@ export interface Variant {
   readonly view?: ViewSettings;
 }
 
-const [TRAJECTORIES, SAMPLING_SECONDS] = [2048, 60];
+const [TRAJECTORIES, SAMPLING_SECONDS] = [2048, 12];
 
 /** Defaults of the trainer and the analyzer, which the effort multiplies. */
 const [ITERATIONS, ATTRACTORS, PASSAGE_STEPS] = [300, 6, 3e7];

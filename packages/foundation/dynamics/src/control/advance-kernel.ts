@@ -23,7 +23,7 @@ export const PAIRS = 8;
 /** Normals are drawn for this many sub-steps at once. */
 const BATCH = 8;
 
-const [plainProgramOf, tiltedProgramOf] = [false, true].map((isTilted) =>
+export const [plainProgramOf, tiltedProgramOf] = [false, true].map((isTilted) =>
   memoised((model: Model) => {
     const { memory, normals, updates } = subStep(model, isTilted);
     return { memory, normals, program: relaxed(schedule(updates, [...memory, ...normals, ...SETTINGS])) };

@@ -19,8 +19,8 @@ const unlessEmpty = (record: object): object | undefined =>
 export function printModelFile(model: Model): string {
   const { name, description, noise, diffusion, calculus, potential, notes = [] } = model;
   const variables = model.variables.map(
-    ({ name, range, walls, scale, initial, drift }) =>
-      [name, { range, walls: walls === "none" ? undefined : walls, scale, initial, drift }] as const,
+    ({ name, range, walls, scale, knee, initial, drift }) =>
+      [name, { range, walls: walls === "none" ? undefined : walls, scale, knee, initial, drift }] as const,
   );
   const document = new Document(
     {

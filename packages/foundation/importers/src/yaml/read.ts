@@ -30,6 +30,10 @@ const VariableEntry = Schema.Struct({
     Schema.Literals(["linear", "log"]),
     "With `log`, the variable is sampled, learned and drawn in its logarithm.",
   ),
+  knee: optional(
+    Positive,
+    "Lets a logarithmic variable reach 0: its logarithm is ln(1 + x/knee), which is linear below the knee.",
+  ),
   initial: optional(Schema.Finite, "The starting value for a single trajectory."),
 });
 
@@ -55,7 +59,7 @@ export const ModelFile = Schema.Struct({
   ),
   diffusion: optional(
     Schema.Array(Schema.Array(Formula)),
-    "σ(x), a row of formulas for each variable. When absent it is diagonal: x for a logarithmic variable, and 1 for any other.",
+    "σ(x), a row of formulas for each variable. When absent it is diagonal: x, plus any knee, for a logarithmic variable, and 1 for any other.",
   ),
   calculus: optional(
     Schema.Literals(["ito", "stratonovich"]),
@@ -66,11 +70,18 @@ export const ModelFile = Schema.Struct({
 
 function checkShape({ variables, diffusion }: Model): void {
   if (variables.length === 0) throw new ModelError("A model needs at least one variable.", ["variables"]);
-  for (const { name, scale, range, walls, initial = 1 } of variables) {
-    if (scale === "log" && (range[0] <= 0 || initial < 0 || walls === "periodic"))
+  for (const { name, scale, knee = 0, range, walls, initial = 1 } of variables) {
+    if (knee && scale !== "log")
+      throw new ModelError(`"${name}" has a knee, which only a logarithmic scale has. Add "scale: log".`, [
+        "variables",
+        name,
+        "knee",
+      ]);
+    const isTooLow = range[0] + knee <= 0;
+    if (scale === "log" && (isTooLow || initial < 0 || walls === "periodic"))
       throw new ModelError(
-        `"${name}" is on a logarithmic scale, so its range must lie above 0, and it can neither start below 0 nor be periodic.`,
-        ["variables", name, walls === "periodic" ? "walls" : range[0] <= 0 ? "range" : "initial"],
+        `"${name}" is on a logarithmic scale, so its range must lie above ${knee ? -knee : "0, unless it has a knee"}, and it can neither start below 0 nor be periodic.`,
+        ["variables", name, walls === "periodic" ? "walls" : isTooLow ? "range" : "initial"],
       );
   }
   if (!diffusion) return;
@@ -131,11 +142,12 @@ function modelIn(
       Object.entries(content.definitions).map(([name, formula]) => [name, String(formula)]),
     ),
     variables: [...entries, ...inOrder(content.variables, order)].map(
-      ([name, { range, drift, walls, scale, initial }]) => ({
+      ([name, { range, drift, walls, scale, knee, initial }]) => ({
         name,
         range,
         walls: walls ?? (content.boundary === "reflect" ? "both" : "none"),
         scale: scale === "log" ? scale : undefined,
+        knee,
         drift: String(drift),
         initial,
       }),

@@ -1,7 +1,7 @@
 // A search takes its units from the file's own trajectory, and lists attractors as it meets them. All that is chosen
 // afterwards must follow from the attractors alone, so they are laid out again in a way that owes nothing to either.
 import { AttractorSearch, type LimitSet, movedTo, placedIn, type VectorField } from "@eprnet/attractors";
-import { changeColumns, logarithmicNames } from "@eprnet/dynamics";
+import { logarithmicNames, rescaled } from "@eprnet/dynamics";
 import { type Draft, draftEquations, modelOf } from "@eprnet/importers";
 import { boundsOf, columnMoments, concatenate, leastBy, mean, rowOf, rowsOf } from "@eprnet/kernels";
 import { draftField } from "./draft-field.ts";
@@ -27,22 +27,25 @@ function fromPeak(set: LimitSet, { space: { size }, turns }: VectorField): Limit
 export function inOwnScales(draft: Draft, linear: Survey): Survey {
   const { variables } = draft;
   const [names, all] = [logarithmicNames(modelOf(draft)), variables.map(({ name }) => name)];
-  const changed = (points: Float64Array, change: (x: number) => number): Float64Array =>
-    changeColumns({ variables: all, points }, names, change);
-  const known = linear.attractors.map(({ states }) => changed(states, Math.log));
-  const nonNegative = variables.map(({ isLogarithm }, axis) => linear.nonNegative[axis] && !isLogarithm);
+  const model = modelOf(draft);
+  const changed = (points: Float64Array, direction: "into" | "back"): Float64Array =>
+    rescaled(model, { variables: all, points }, direction);
+  const known = linear.attractors.map(({ states }) => changed(states, "into"));
+  const nonNegative = variables.map(
+    ({ isLogarithm, knee }, axis) => linear.nonNegative[axis] && (!isLogarithm || !!knee),
+  );
   const { space: before, admits } = linear.search.field;
   const field = draftField(names.length > 0 ? draftEquations(draft) : linear.equations, concatenate(known), {
     sizes: linear.scales.map((scale, axis) => (variables[axis].isLogarithm ? 1 : scale)),
     turns: linear.turns,
     nonNegative,
-    admits: (state) => admits(before.fromModel(changed(state, Math.exp))),
+    admits: (state) => admits(before.fromModel(changed(state, "back"))),
   });
   const { space } = field;
 
   const tracer = new AttractorSearch(field);
   const moved = linear.search.sets.map((set): LimitSet => {
-    const states = changed(before.toModel(set.points), Math.log);
+    const states = changed(before.toModel(set.points), "into");
     const placed = names.length > 0 ? placedIn(field, set, states) : movedTo(field, set, before);
     if (!set.motion) return { ...placed, endless: set.endless };
     // Points that were evenly spaced in other coordinates may be far apart in these.
@@ -60,7 +63,7 @@ export function inOwnScales(draft: Draft, linear: Survey): Survey {
     (a, b) => order.map((axis) => a.points[axis] - b.points[axis]).find((gap) => Math.abs(gap) > ALIKE) ?? 0,
   );
   const search = linear.search.with(moved, field, (point) =>
-    space.fromModel(changed(before.toModel(point), Math.log)),
+    space.fromModel(changed(before.toModel(point), "into")),
   );
 
   const attractors =
@@ -74,6 +77,6 @@ export function inOwnScales(draft: Draft, linear: Survey): Survey {
       ? scale
       : scaleOf(low[axis], high[axis], nonNegative[axis], linear.turns[axis]);
   });
-  const ceilings = [...changed(Float64Array.from(linear.ceilings), Math.log)];
+  const ceilings = [...changed(Float64Array.from(linear.ceilings), "into")];
   return { ...linear, search, attractors, low, high, nonNegative, scales, ceilings };
 }

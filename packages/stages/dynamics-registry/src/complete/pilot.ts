@@ -1,5 +1,5 @@
 import {
-  affordableSteps,
+  stepsWithin,
   type Ensemble,
   openEnsemble,
   type RateProbe,
@@ -33,7 +33,7 @@ const RELAXATIONS = 10;
 /** It takes this many fixed steps, and up to ten times more. A large model's is cut to this many terms of its drift for each trajectory. */
 const [STEPS, WORK] = [4000, 2.5e6];
 /** Where those would cover under this share of the time, it takes implicit steps, for at most about these seconds. */
-const [TOO_SHORT, SECONDS] = [0.3, 0.6];
+const [TOO_SHORT, SECONDS] = [0.3, 0.1];
 
 /** The entries of all the Jacobians that one look at the fastest rate may take. */
 const RATE_WORK = 1e5;
@@ -123,7 +123,7 @@ export class Pilot {
       (0.2 * fixedSteps) / fastest < TOO_SHORT * this.duration && this.duration * fastest > STEPS;
     this.longestStep = (!isStiff && 1 / fastest) || Infinity;
     this.steps = isStiff
-      ? [STEPS / 10, affordableSteps(model, "controlled", SECONDS) / count]
+      ? [STEPS / 10, stepsWithin(model, "controlled", SECONDS) / count]
       : [STEPS, fixedSteps];
     this.ensemble = openEnsemble(isStiff ? "controlled" : "heun", {
       model,

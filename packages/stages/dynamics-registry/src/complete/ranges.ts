@@ -1,4 +1,4 @@
-import type { Interval } from "@eprnet/dynamics";
+import { type Interval, valueOfLogarithm } from "@eprnet/dynamics";
 import { type Draft, listed, noted, warned } from "@eprnet/importers";
 import { boundsOf, closing, concatenate, quantile, type Threads } from "@eprnet/kernels";
 import { boundsFor } from "./bounds.ts";
@@ -77,7 +77,7 @@ export function withRanges(start: Draft, survey: Survey, threads: Threads): Draf
     return { ...variable, ...boundsFor(survey, axis, [bottom, top], reach) };
   });
   const ownValue = (axis: number, value: number): number =>
-    variables[axis].isLogarithm ? Math.exp(value) : value;
+    variables[axis].isLogarithm ? valueOfLogarithm(value, variables[axis].knee) : value;
   const held = new Set(samples.filter(({ home, origin }) => home === origin).map(({ origin }) => origin));
   const faint = attractors
     .filter((attractor) => !held.has(attractor))

@@ -37,9 +37,13 @@ const SAME_FACTOR = 5e-4;
 const rounded = (value: number): number => Number(value.toPrecision(6));
 
 const diagonal = ({ variables }: Draft, sizes: readonly number[]): string[][] =>
-  variables.map(({ name, scale }, row) =>
+  variables.map(({ name, scale, knee }, row) =>
     sizes.map((size, column) =>
-      row !== column ? "0" : scale === "log" ? `${size}*${quoted(name)}` : String(size),
+      row !== column
+        ? "0"
+        : scale === "log"
+          ? `${size}*${knee ? `(${quoted(name)} + ${knee})` : quoted(name)}`
+          : String(size),
     ),
   );
 

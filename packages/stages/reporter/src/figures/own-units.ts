@@ -1,4 +1,4 @@
-import { type Interval, logarithmicNames, type Model, wrapped } from "@eprnet/dynamics";
+import { type Interval, logarithmicNames, type Model, rescaled, wrapped } from "@eprnet/dynamics";
 import type { NamedColumn } from "@eprnet/tables";
 import type { Axis, Figure, FlatFigure, Layer, Line, Point } from "../page/data.ts";
 import type { Panel } from "./panel.ts";
@@ -45,7 +45,7 @@ function figureIn({ variables }: Pick<Model, "variables">, figure: Figure): Figu
   const variableOn = ({ label }: Axis): Model["variables"][number] | undefined =>
     variables.find(({ name }) => name === label);
   const marked = <Given extends Axis>(axis: Given): Given =>
-    variableOn(axis)?.scale === "log" ? { ...axis, exponent: true } : axis;
+    variableOn(axis)?.scale === "log" ? { ...axis, exponent: true, knee: variableOn(axis)?.knee } : axis;
   if (figure.type === "lines") return { ...figure, x: marked(figure.x) };
   const turns = [figure.x, figure.y]
     .map(variableOn)
@@ -60,7 +60,9 @@ function figureIn({ variables }: Pick<Model, "variables">, figure: Figure): Figu
 export function inOwnUnits(model: Model, panel: Panel): Panel {
   const names = logarithmicNames(model);
   const restored = ([name, values]: NamedColumn, at: number): NamedColumn =>
-    at < 2 && names.includes(name) ? [name, (values as Float64Array).map(Math.exp)] : [name, values];
+    at < 2 && names.includes(name)
+      ? [name, rescaled(model, { variables: [name], points: values as Float64Array }, "back")]
+      : [name, values];
   const tables = Object.entries(panel.tables ?? {}).map(([name, columns]) => [name, columns.map(restored)]);
   return { ...panel, figure: figureIn(model, panel.figure), tables: Object.fromEntries(tables) };
 }

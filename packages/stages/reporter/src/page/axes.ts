@@ -15,12 +15,25 @@ export const plotStyle: PlotOptions["style"] = {
 };
 
 /** What a coordinate of a figure stands for. */
-export const valueOn = ({ exponent }: Axis, coordinate: number): number =>
-  exponent ? Math.exp(coordinate) : coordinate;
+export const valueOn = ({ exponent, knee }: Axis, coordinate: number): number =>
+  !exponent ? coordinate : knee ? knee * Math.expm1(coordinate) : Math.exp(coordinate);
 
 /** About `count` coordinates at which an axis reads round values. */
-export function ticksOn({ exponent }: Axis, [low, high]: Point, count: number): number[] {
+export function ticksOn({ exponent, knee }: Axis, [low, high]: Point, count: number): number[] {
   if (!exponent) return ticks(low, high, count);
+  if (knee) {
+    const [least, most] = [low, high].map((end) => knee * Math.expm1(end));
+    const values =
+      most < 10 * knee
+        ? ticks(least, most, count)
+        : [
+            0,
+            ...ticksOn({ exponent, label: "" }, [Math.log(Math.max(least, knee)), Math.log(most)], count).map(
+              Math.exp,
+            ),
+          ];
+    return values.filter((value) => value >= least).map((value) => Math.log1p(value / knee));
+  }
   const [first, last] = [low / Math.LN10, high / Math.LN10];
   if (last - first < 1) return ticks(Math.exp(low), Math.exp(high), count).map(Math.log);
   const stride = Math.ceil((last - first) / (count + 1));

@@ -8,6 +8,8 @@ export interface Axis {
   readonly log?: boolean;
   /** The figure holds natural logarithms, and the axis reads the values themselves. */
   readonly exponent?: boolean;
+  /** With one, the coordinate is ln(1 + value/knee). */
+  readonly knee?: number;
 }
 
 export interface Line {

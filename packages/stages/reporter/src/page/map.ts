@@ -1,5 +1,5 @@
 import { frame, plot, type RenderFunction } from "@observablehq/plot";
-import { MARGINS, marginsFor, plotStyle, scaleOf } from "./axes.ts";
+import { MARGINS, marginsFor, plotStyle, scaleOf, valueOn } from "./axes.ts";
 import type { Layer, MapFigure, Point } from "./data.ts";
 import { readable, readableTo } from "./format.ts";
 import { regionsOf, layerShapes, type Project } from "./shapes.ts";
@@ -39,9 +39,14 @@ export const marksOn = (figure: MapFigure, layers: readonly Layer[]): NonNullabl
 
 function readOut(figure: MapFigure, shares: Point): string {
   const { values, side, colour } = figure;
-  const place = [figure.x, figure.y].map(({ label, exponent, domain: [low, high] }, axis) => {
+  const place = [figure.x, figure.y].map((own, axis) => {
+    const {
+      label,
+      exponent,
+      domain: [low, high],
+    } = own;
     const coordinate = low + shares[axis] * (high - low);
-    return `${label} = ${exponent ? readable(Math.exp(coordinate)) : readableTo(coordinate, (high - low) / 300)}`;
+    return `${label} = ${exponent ? readable(valueOn(own, coordinate)) : readableTo(coordinate, (high - low) / 300)}`;
   });
   const value = valueAt(values, side, shares);
   if (value === null) return `${place.join(", ")}: not known here`;

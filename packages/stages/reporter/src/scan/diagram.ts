@@ -1,12 +1,4 @@
-import {
-  changeColumns,
-  inLogarithms,
-  logarithmicNames,
-  type Model,
-  type Variable,
-  View,
-  wrapped,
-} from "@eprnet/dynamics";
+import { inLogarithms, type Model, rescaled, type Variable, View, wrapped } from "@eprnet/dynamics";
 import { boundsOf, concatenate, quantile } from "@eprnet/kernels";
 import { type AttractorAt, type Bifurcation, type Diagram, spansDecades } from "@eprnet/stage/kinds/diagram";
 import { ON_WHITE, type Panel } from "../figures/panel.ts";
@@ -37,7 +29,7 @@ export const parameterAxis = ({
 /** Up to two coordinates of the view, or else of the model: first the one in which the attractors differ most. */
 export function coordinatesFor(model: Model, diagram: Diagram, view: ScanSummary["view"]): Coordinate[] {
   const { variables } = diagram;
-  const [working, logarithmic] = [inLogarithms(model), logarithmicNames(model)];
+  const working = inLogarithms(model);
   const all = (view?.variables ?? variables).map((name): Coordinate => {
     const own = new View(working, {
       variables: [name],
@@ -45,7 +37,7 @@ export function coordinatesFor(model: Model, diagram: Diagram, view: ScanSummary
     });
     return {
       variable: own.variables[0],
-      of: (points) => own.project(changeColumns({ variables, points }, logarithmic, Math.log)),
+      of: (points) => own.project(rescaled(model, { variables, points }, "into")),
     };
   });
   const states = concatenate(diagram.attractors.map(({ points }) => points));
@@ -180,6 +172,7 @@ export function diagramPanel(
         label: variable.name,
         domain: isAngle ? variable.range : domainOf(wanted, heights(branches)),
         exponent: variable.isLogarithm,
+        knee: variable.knee,
       },
       lines: [...branches.filter(({ dashed }) => dashed), ...stable],
       marks: marks.map((mark) =>

@@ -1,4 +1,4 @@
-import { changeColumns, inLogarithms, logarithmicNames, type Model, Space } from "@eprnet/dynamics";
+import { inLogarithms, type Model, rescaled, Space } from "@eprnet/dynamics";
 import { distance, leastBy } from "@eprnet/kernels";
 import type { StepRecord } from "@eprnet/stage";
 import type { Analysis, Topography } from "@eprnet/stage/kinds/analysis";
@@ -20,7 +20,7 @@ export function renaming(
     working.map(({ range: [low, high] }) => high - low),
   );
   const placed = (points: Float64Array): Float64Array =>
-    space.fromModel(changeColumns({ variables, points }, logarithmicNames(model), Math.log));
+    space.fromModel(rescaled(model, { variables, points }, "into"));
   const names = new Map<string, string>();
   for (const { name, kind, points } of named) {
     const free = findings.attractors.filter((other) => other.kind === kind && !names.has(other.name));

@@ -44,7 +44,7 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     ...dynamicsSentences(model, summary.settings),
     `The potential landscape U = −D ln p, where p is the ${marginal} ${cite("landscape")}, was computed at D = ${readable(model.noise, 6)} with eprnet ${summary.software.eprnet}.`,
     summary.logarithmic &&
-      `The density is that of the natural logarithms of ${summary.logarithmic.join(", ")}.`,
+      `The density is that of the natural logarithms of ${model.variables.flatMap(({ name, scale, knee }) => (!scale ? [] : knee ? `${name} + ${knee}` : name)).join(", ")}.`,
     `The potential ${origin(potential)}.`,
     reduced &&
       `The reduced potential, that of the marginal density of ${reduced.variables.join(", ")}, ${origin(reduced)}.`,

@@ -39,9 +39,10 @@ export function modelPart({
   );
   const ranges = table(
     ["Variable", "Range", "Reflecting walls"],
-    variables.map(({ name, range, walls, scale }) => [
+    variables.map(({ name, range, walls, scale, knee }) => [
       name,
-      range.map((end) => readable(end, 6)).join(" to ") + (scale === "log" ? ", logarithmic" : ""),
+      range.map((end) => readable(end, 6)).join(" to ") +
+        (scale === "log" ? `, logarithmic${knee ? ` above a knee at ${readable(knee, 6)}` : ""}` : ""),
       walls === "periodic" ? "none: an angle" : walls,
     ]),
   );
@@ -51,7 +52,7 @@ export function modelPart({
     folded(entries.length, "The noise matrix", entries),
     shaped &&
       !diffusion &&
-      markup`<p>The matrix <i>σ</i> is diagonal, with <i>x</i> for each logarithmic variable <i>x</i> and 1 for any other.</p>`,
+      markup`<p>The matrix <i>σ</i> is diagonal, with <i>x</i>, plus any knee, for each logarithmic variable <i>x</i> and 1 for any other.</p>`,
     values.length > 0 && markup`<p class="equation">${values}</p>`,
     folded(variables.length, "Ranges and walls", ranges),
     notes.length > 0 &&

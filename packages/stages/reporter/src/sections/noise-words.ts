@@ -1,4 +1,4 @@
-import type { Model } from "@eprnet/dynamics";
+import { kneesOf, type Model } from "@eprnet/dynamics";
 import { readable } from "../page/format.ts";
 import type { Summary } from "../summary.ts";
 
@@ -9,7 +9,7 @@ function matrixText({ variables, diffusion }: Model): string {
   const logarithmic = variables.filter(({ scale }) => scale === "log").map(({ name }) => name);
   if (!diffusion)
     return logarithmic.length > 0
-      ? `σ is diagonal, with the variable itself for ${logarithmic.join(", ")} and 1 for any other`
+      ? `σ is diagonal, with the variable itself${kneesOf(variables) ? ", plus any knee," : ""} for ${logarithmic.join(", ")} and 1 for any other`
       : "σ is the identity";
   const isDiagonal = diffusion.every((row, at) =>
     row.every((entry, column) => column === at || entry.trim() === "0"),

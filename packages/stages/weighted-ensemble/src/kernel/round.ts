@@ -9,8 +9,8 @@ import { defineResampling, type Resampling } from "./resample.ts";
 const ASTRAY = 1e3;
 /** One that has come this share of the straight way may be in the next core. */
 const NEAR = 0.9;
-/** A larger change of an importance's logarithm is a change of channel, and says nothing of the round's length. */
-const LARGEST_CHANGE = 3;
+/** A larger change of an importance's logarithm is a jump between channels or planes, and says nothing of the round's length. */
+const LARGEST_CHANGE = 0.7;
 /** Nor do walkers on the floor, below this height. */
 const CLIMBING_HEIGHT = 1;
 
@@ -107,10 +107,13 @@ export function defineRoundEnd(
         for (const value of [height, change]) body.set(value, f64.of(0));
       });
       tally("weight", weight);
-      body.when(i32.and(f64.gt(heights.at(walker), CLIMBING_HEIGHT), i32.eqz(guide.pastTheTop.at(cell))), () => {
-tally("changes", f64.min(f64.mul(change, change), LARGEST_CHANGE ** 2));
-tally("climbers", f64.of(1));
-});
+      body.when(
+        i32.and(f64.gt(heights.at(walker), CLIMBING_HEIGHT), i32.eqz(guide.pastTheTop.at(cell))),
+        () => {
+          tally("changes", f64.min(f64.abs(change), LARGEST_CHANGE));
+          tally("climbers", f64.of(1));
+        },
+      );
       guide.record(body, population, cell, weight);
       importances.set(body, walker, importance);
       heights.set(body, walker, height);
