@@ -12,8 +12,7 @@ export interface Simulation {
   /** Where the duration was chosen for it: whether the moments had stopped moving, and the correlation left. */
   readonly steady?: boolean;
   readonly memory?: number;
-  /** The probabilities to which the samples were thinned, in place of a weighted ensemble's and in its order. */
-  readonly balancedTo?: readonly number[];
+
   /** Of fresh samples: the size of the set that they went on from, whose shares of the wells they keep. */
   readonly continues?: number;
 }
@@ -51,6 +50,12 @@ export interface WeightedSamples {
   /** The one or two variables in which they were spread evenly, up to above the passes. */
   readonly view?: readonly string[];
   readonly derived?: readonly DerivedCoordinate[];
+  /** In that view, the density as the limit of weak noise continues it beyond the samples. Covariances are row by row. */
+  readonly gaussians?: ReadonlyArray<{
+    readonly weight: number;
+    readonly mean: readonly number[];
+    readonly covariance: readonly number[];
+  }>;
   /** Absent where there is one attractor, or where nothing weighed them; the weights are then equal. */
   readonly kinetics?: Kinetics;
   /** What a grid solution says of itself. Its errors are the changes from a coarser mesh. */
@@ -73,8 +78,6 @@ export interface Kinetics {
   readonly unmeasured?: readonly number[];
   /** The same rates on a coarser mesh. */
   readonly control?: ReadonlyArray<readonly number[]>;
-  /** The likely bias of a rate's logarithm from the time step, as a share of the barrier in D. */
-  readonly stepBias?: number;
 }
 
 export const equallyWeighted = (

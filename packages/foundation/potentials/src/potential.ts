@@ -42,8 +42,7 @@ export interface Potential {
   readonly noise: number;
   /** How it was made, in a few words for a caption. */
   readonly method: string;
-  /** The potential in whose place it is given, and the rRMSE of that against it. */
-  readonly replaces?: { readonly method: string; readonly rRMSE: number };
+
   readonly representation: Representation;
   /** Subtracted from the representation's values, so that the minimum is 0. */
   readonly offset: number;
@@ -51,6 +50,8 @@ export interface Potential {
   readonly samples?: Float64Array;
   /** Where it was fitted; when absent, it holds wherever its value is a number. */
   readonly coverage?: Coverage;
+  /** The wider region over which it was continued by the limit of weak noise, for a picture. */
+  readonly extent?: Coverage;
   /** The representation's arrays at earlier fractions of the training's work. */
   readonly snapshots?: readonly Snapshot[];
   /** Columns of equal length that record the training; the first counts its rounds. */

@@ -1,5 +1,15 @@
-import type { DerivedCoordinate, Model } from "@eprnet/dynamics";
-import { div, add, apply, constant, mul, printFormula, sub, symbol } from "@eprnet/expressions";
+import type { DerivedCoordinate, Model, Variable } from "@eprnet/dynamics";
+import {
+  add,
+  apply,
+  constant,
+  div,
+  type Expression,
+  mul,
+  printFormula,
+  sub,
+  symbol,
+} from "@eprnet/expressions";
 import { columnMoments, covarianceAbout, leastBy, takeColumns } from "@eprnet/kernels";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 
@@ -7,6 +17,12 @@ import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 const FAINT = 0.05;
 
 const brief = (value: number): number => Number(value.toPrecision(6));
+
+/** A variable as a formula, or its logarithm if that is its coordinate. */
+export const coordinateOf = ({ name, knee, isLogarithm }: Variable): Expression =>
+  isLogarithm
+    ? apply("log", knee ? add(constant(1), div(symbol(name), constant(knee))) : symbol(name))
+    : symbol(name);
 
 /** The principal components of some states, from the first. Each variable counts in units of its spread; angles do not count. */
 export function principalComponents(
@@ -34,10 +50,8 @@ export function principalComponents(
       const terms = axes
         .map((axis, at) => ({ ...variables[axis], at, loading: brief(Math.sign(largest) * vector[at]) }))
         .filter(({ loading }) => Math.abs(loading) >= FAINT * Math.abs(largest));
-      const formula = terms.reduce((total, { name, knee, isLogarithm, at, loading }) => {
-        const value = isLogarithm
-          ? apply("log", knee ? add(constant(1), div(symbol(name), constant(knee))) : symbol(name))
-          : symbol(name);
+      const formula = terms.reduce((total, { at, loading, ...variable }) => {
+        const value = coordinateOf(variable);
         const centre = Number(mean[at].toPrecision(12));
         return add(total, mul(constant(brief(loading / deviation[at])), sub(value, constant(centre))));
       }, constant(0));

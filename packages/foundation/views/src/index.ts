@@ -1,3 +1,4 @@
-export { chooseView, viewSettings, type ViewSettings } from "./choose.ts";
+export { type ViewSettings, chooseView, viewSettings } from "./choose.ts";
 export { checkViewNames } from "./named.ts";
+export { offsetName, opened, valleyThrough } from "./opening.ts";
 export { type Projection, projectSamples } from "./projection.ts";

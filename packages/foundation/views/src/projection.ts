@@ -11,6 +11,8 @@ export interface Projection {
   readonly points: Float64Array;
   readonly weights?: Float64Array;
   readonly bins: Bins;
+  /** Those of the weighted samples, if they are in this view. */
+  readonly gaussians?: WeightedSamples["gaussians"];
 }
 
 /**
@@ -31,17 +33,6 @@ function joinedWeights(
     const share = worth > 0 ? expected / (expected + worth) : 1;
     return row < equal ? share : (1 - share) * weight;
   });
-}
-
-/** Where the plain samples were thinned to surer probabilities than the weighted ones have, those follow. */
-function weightsLike(
-  { simulation }: SampleSet,
-  { weights, attractor, kinetics }: WeightedSamples,
-): Float64Array {
-  const factors = kinetics?.probabilities.map(
-    ({ value }, at) => (simulation?.balancedTo?.[at] ?? value) / value,
-  );
-  return weights.map((weight, row) => weight * (factors?.[attractor[row]] || 1));
 }
 
 /** The samples in the reduced variables, sorted into bins. Weighted ones add what lies between the wells. */
@@ -65,13 +56,17 @@ export function projectSamples(
   const states = extra ? concatenate([samples.points, extra.points]) : samples.points;
   const points = requireValues(view, view.project(states));
   const side = axes.length === 1 ? 400 : 72;
-  const weights =
-    extra && joinedWeights(points, axes.length, side, samples.trajectory.length, weightsLike(samples, extra));
+  const weights = extra && joinedWeights(points, axes.length, side, samples.trajectory.length, extra.weights);
   return {
     view,
     states,
     points,
     weights,
     bins: Bins.spanning(points, axes.length, side, weights),
+    gaussians:
+      JSON.stringify(view.coordinates) ===
+      JSON.stringify({ variables: weighted?.view, derived: weighted?.derived })
+        ? weighted?.gaussians
+        : undefined,
   };
 }

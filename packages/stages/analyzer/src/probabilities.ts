@@ -29,7 +29,7 @@ export function fromKinetics(kinetics: Kinetics): Weighing {
   const logs = overKinetics(kinetics, logStationary);
   const values = logs.map(({ log }) => Math.exp(log));
   if (logs.some(({ spread }) => spread === undefined)) return { source: "actions", values };
-  const spreads = logs.map(({ log, spread }) => Math.hypot(spread!, 2 * (kinetics.stepBias ?? 0) * log));
+  const spreads = logs.map(({ spread }) => spread!);
   return { source: "weighted-ensemble", values, spreads };
 }
 

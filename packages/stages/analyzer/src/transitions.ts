@@ -1,9 +1,9 @@
 import type { FixedPoint } from "@eprnet/attractors";
 import { climbsTo, type Escape, escapeBy, findRoutes, orderOf, type Route } from "@eprnet/paths";
+import { warningWithFix } from "@eprnet/stage";
 import type { Curve, Transition } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "@eprnet/wells";
 import { attractorName, saddleName } from "./describe-states.ts";
-import { warningWithFix } from "@eprnet/stage";
 import { reversedDrift } from "./flux.ts";
 import { fromActions } from "./probabilities.ts";
 import { ranked, type RankedStates } from "./ranking.ts";
@@ -115,8 +115,7 @@ export function transitionsOf(
   const attractors = all.slice(0, maxAttractors);
   const saddles = [...new Set([...unstable, ...routes.flatMap(({ saddle }) => saddle ?? [])])];
   const times = attempt("the passage times", warn, () => {
-    if (kinetics?.attractors.length === all.length)
-      return measuredTimes(kinetics, labels, routes, simulator.model.noise);
+    if (kinetics?.attractors.length === all.length) return measuredTimes(kinetics, labels, routes);
     const work = passageSteps / (simulator.ensemble.cost * Math.max(1, space.size / 16));
     return passageTimes(
       field,

@@ -15,7 +15,7 @@ export function judgeReduced(trial: Trial, { axes, project }: View): Judgement {
 
   const { overall, local } = histogramError(compilePotential(potential), model.noise, { ...fresh, points });
   // Fresh samples keep the shares of the wells that they started with, so they cannot show the error of those.
-  const wells = samples.simulation?.balancedTo ? [] : (kinetics?.probabilities ?? []);
+  const wells = kinetics?.probabilities ?? [];
   const ofShares = dot(
     wells.map(({ value }) => value),
     wells.map(({ logError }) => logError ** 2),

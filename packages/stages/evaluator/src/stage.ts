@@ -136,9 +136,9 @@ export const evaluator = defineStage({
           : [low, high];
       });
       const height = parameters.height ?? (axes.length <= 2 ? SCORED_HEIGHT : Infinity);
-      // A grid solution that was given in a network's place is that network's reference.
+
       const { finding, ...errors } =
-        reference && isUsable(reference) && !(given && potential.replaces)
+        reference && isUsable(reference)
           ? referenceError({ potential, reference, window, height, samples: points })
           : { finding: undefined };
 

@@ -1,8 +1,8 @@
-import { deserialize, serialize } from "node:v8";
 import type { Field, Model, SampleSet, Variable, WeightedSamples } from "@eprnet/dynamics";
 import type { Network } from "@eprnet/network";
 import type { Coverage } from "@eprnet/potentials";
 import type { StepTools } from "@eprnet/stage";
+import { deserialize, serialize } from "node:v8";
 
 /** What a recipe is given, over the variables of the potential. It never sees a reference potential. */
 export interface Problem {
@@ -21,6 +21,7 @@ export interface Fit {
   readonly method: string;
   readonly history: Readonly<Record<string, Float64Array>>;
   readonly coverage: Coverage;
+  readonly extent?: Coverage;
   /** The network at earlier fractions of the work. */
   readonly snapshots?: ReadonlyArray<{ readonly fraction: number; readonly network: Network }>;
 }

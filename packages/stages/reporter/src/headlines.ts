@@ -69,9 +69,6 @@ const LARGE = 1;
 export const errorText = (error: number): string =>
   error < RESOLUTION ? `< ${RESOLUTION} D` : `${error >= LARGE ? `≥ ${LARGE}` : readable(error, 2)} D`;
 
-export const replacementText = ({ rRMSE }: NonNullable<Summary["replaces"]>): string =>
-  `This is the grid solver's landscape, since the network's was ${readable(100 * rRMSE, 2)}% from it.`;
-
 /** The wells of the landscape that is drawn, or else of the full one. */
 export const wellCount = ({ landscape, reducedLandscape }: Summary): number =>
   (reducedLandscape ?? landscape)?.minima.length ?? 1;
@@ -165,7 +162,7 @@ export function headlinesOf(summary: Summary): string[] {
     ...(summary.omissions ?? []),
     error && scored("Error", error),
     reduced?.error && scored("Error of the reduced landscape", reduced.error),
-    summary.replaces && replacementText(summary.replaces),
+
     measured.length > 0
       ? `Measured error${summary.data ? " of solving the fitted model" : ""}: ${measured.join(", ")}`
       : undefined,

@@ -18,8 +18,7 @@ export interface Summary extends Pick<Score, "entropyProduction" | "error" | "le
   readonly derived?: Potential["derived"];
   readonly noise: number;
   readonly method: string;
-  /** The network in whose place a grid solution is given. */
-  readonly replaces?: Potential["replaces"];
+
   /** The measured root mean square error of U/D over the steady state. */
   readonly errorOverNoise?: { readonly full?: number; readonly reduced?: number };
   /** A grid solution's estimate of its own rRMSE. */
@@ -66,7 +65,7 @@ export function summarise(subject: Subject, upstream: readonly StepRecord[]): Su
     derived: potential.derived,
     noise: model.noise,
     method: potential.method,
-    replaces: potential.replaces,
+
     errorOverNoise: (measured.full ?? measured.reduced) === undefined ? undefined : measured,
     entropyProduction: score?.entropyProduction ?? reducedScore?.entropyProduction,
     error: score?.error,

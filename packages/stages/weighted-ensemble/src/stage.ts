@@ -1,29 +1,30 @@
 import { searchOf } from "@eprnet/attractors";
-import { chooseMethod, equallyWeighted, simulate, View } from "@eprnet/dynamics";
-import { concatenate, drawByWeight, Random, takeRows } from "@eprnet/kernels";
+import { equallyWeighted, View } from "@eprnet/dynamics";
+import { concatenate, drawByWeight, Random, takeRows, thinRows } from "@eprnet/kernels";
 import {
+  badInput,
   compute,
   defaulted,
   defineStage,
   input,
   modelKind,
+  optionalInput,
   Positive,
+  reportLosses,
   requireSameSystem,
   samplesKind,
   seed,
+  type StepTools,
   weightedKind,
 } from "@eprnet/stage";
-import { checkViewNames, chooseView, viewSettings } from "@eprnet/views";
+import { gaussiansOf, joined, plainSamples, spreadOverView, weigh } from "@eprnet/steady-state";
+import { checkViewNames, chooseView, opened, viewSettings } from "@eprnet/views";
 import * as Schema from "effect/Schema";
-import { Journal } from "./journal.ts";
-import { crossAll, kineticsFrom } from "./rates.ts";
-import { joined } from "./samples.ts";
-import { setUp } from "./set-up.ts";
-import { floorsOf, spreadOverView } from "./spread.ts";
-import { waysOutOf } from "./ways-out.ts";
 
-/** The work on the rates and on the view at an effort of 1, which takes about fifteen seconds on two cores. */
-const [RATE_WORK, VIEW_WORK] = [1.2e10, 7e9];
+/** The work on the view at an effort of 1. */
+const VIEW_WORK = 5e9;
+/** The states from which a view is chosen. */
+const VIEWED = 4000;
 
 export const weightedEnsemble = defineStage({
   name: "weighted-ensemble",
@@ -32,20 +33,23 @@ export const weightedEnsemble = defineStage({
   parameters: Schema.Struct({
     tolerance: defaulted(
       Positive,
-      0.03,
+      0.02,
       "It stops when every probability and rate of escape has this relative standard error.",
     ),
     effort: defaulted(
       Positive,
       1,
-      "Multiplies the limit on work, which is about fifteen seconds on two cores, and five times that where a rate is still unsure.",
+      "Multiplies the limit on work, which is about six seconds on two cores for each well.",
     ),
     ...viewSettings,
     seed,
   }),
   inputs: {
     model: input(modelKind, "The dynamics."),
-    samples: input(samplesKind, "Plain samples. If there is one attractor, they are passed on."),
+    samples: optionalInput(
+      samplesKind,
+      "Plain samples, which are passed on if there is one attractor, and otherwise only say how many to give.",
+    ),
   },
   outputs: { weighted: weightedKind, samples: samplesKind },
   inLogarithms: true,
@@ -56,73 +60,73 @@ export const weightedEnsemble = defineStage({
   }),
   run: ({ parameters, inputs: { model, samples } }) =>
     compute((tools) => {
-      requireSameSystem(model, "samples", samples);
+      if (samples) requireSameSystem(model, "samples", samples);
       if (parameters.variables) checkViewNames(model, "variables", parameters.variables);
       const { noise } = model;
+      const { effort, seed: name } = parameters;
       const search = searchOf(model);
-      const unchanged = { weighted: equallyWeighted(samples, noise), samples };
-      if (search.sets.length < 2) return unchanged;
+      if (search.sets.length < 2) {
+        if (!samples)
+          throw badInput(
+            'The model has no two attractors to weigh. Wire a sampler to "samples", or use one in place of this step.',
+          );
+        return { weighted: equallyWeighted(samples, noise), samples };
+      }
 
-      const { variables, simulation } = samples;
-      const size = variables.length;
-      const random = new Random("weighted-ensemble", parameters.seed);
-      const method =
-        (simulation?.scheme ?? chooseMethod(model, samples.points)) === "controlled" ? "controlled" : "heun";
-      const ways = waysOutOf(model, search);
-      const motions = setUp(model, search, method, random, tools.threads, ways);
-      const journal = new Journal(tools.checkpoint);
-      // A probability has the errors of two rates.
-      const limits = {
-        ...parameters,
-        work: parameters.effort * RATE_WORK,
-        tolerance: parameters.tolerance / Math.SQRT2,
-      };
-      const crossings = crossAll(motions, ways, limits, journal, (fraction, note) =>
-        tools.progress(0.7 * fraction, note),
-      );
-      const kinetics = kineticsFrom(search, crossings, ways, parameters.tolerance, tools.warn);
-      if (!kinetics) return unchanged;
-
-      const shares = kinetics.probabilities.map(({ value }) => value);
+      const during = (from: number, to: number): StepTools => ({
+        ...tools,
+        progress: (fraction, note) => tools.progress(from + (to - from) * fraction, note),
+      });
+      const weighing = weigh(model, search, parameters, during(0, 0.65));
+      const { kinetics, crossings, motions } = weighing;
       const groups = crossings.map(({ walkers }) => walkers);
+      const shares = kinetics?.probabilities.map(({ value }) => value) ?? groups.map(() => 1 / groups.length);
+      const likeliest = motions[shares.indexOf(Math.max(...shares))];
+      const steady = plainSamples(likeliest, joined(groups, shares), effort, samples);
+      reportLosses(steady, tools.warn);
+      if (!kinetics) {
+        const unmixed = { ...steady, simulation: { ...steady.simulation!, memory: 1 } };
+        return { weighted: equallyWeighted(unmixed, noise), samples: unmixed };
+      }
+
       // A view must part the wells, however rare one of them is.
+      const [size, random] = [model.variables.length, new Random("view", name)];
       const wells = concatenate(
-        groups.map((group) =>
-          takeRows(group.points, size, drawByWeight(group.weights, Math.ceil(4000 / shares.length), random)),
+        groups.map(({ points, weights }) =>
+          takeRows(points, size, drawByWeight(weights, Math.ceil(VIEWED / shares.length), random)),
         ),
       );
-      const view = new View(model, chooseView(model, wells, parameters, shares));
-      const onView = { ...parameters, work: (parameters.effort * VIEW_WORK) / motions.length };
-      const reduces = !view.isFull;
-      const spread = reduces
-        ? floorsOf(kinetics, motions).map((floor, label) =>
-            spreadOverView(motions[label], crossings[label], floor, view, onView, journal, (fraction, note) =>
-              tools.progress(0.7 + (0.3 * (label + fraction)) / motions.length, note),
-            ),
-          )
-        : groups;
+      const chosen = chooseView(model, wells, parameters, shares);
+      const valley = concatenate(groups.map(({ points }) => thinRows(points, size, VIEWED)));
+      const view = new View(
+        model,
+        parameters.variables || !parameters.components ? chosen : opened(model, chosen, valley),
+      );
+      const spread = view.isFull
+        ? groups
+        : spreadOverView(
+            weighing,
+            kinetics,
+            view,
+            { seed: name, work: effort * VIEW_WORK },
+            during(0.7, 1).progress,
+          );
       const weighted = {
-        variables,
+        variables: steady.variables,
         noise,
         ...joined(spread, shares),
-        view: reduces ? view.coordinates.variables : undefined,
+        view: view.isFull ? undefined : view.coordinates.variables,
         derived: view.coordinates.derived,
+        gaussians: view.isFull
+          ? undefined
+          : groups.flatMap((walkers, label) =>
+              gaussiansOf(motions[label], walkers, view).map((each) => ({
+                ...each,
+                weight: each.weight * shares[label],
+              })),
+            ),
         kinetics,
       };
-      // Walkers of one well are copies of few, so plain trajectories go on from them to give as many samples as came in.
-      const motion = motions[shares.indexOf(Math.max(...shares))];
-      const trajectories = new Set(samples.trajectory).size;
-      const steady = simulate({
-        model,
-        noise,
-        scheme: method,
-        start: takeRows(weighted.points, size, drawByWeight(weighted.weights, trajectories, random)),
-        timeStep: 2 * motion.timeStep,
-        duration: Math.min(3 * motion.relaxation, 4000 * motion.timeStep),
-        snapshots: Math.ceil(samples.trajectory.length / trajectories),
-        random,
-        threads: tools.threads,
-      });
       return { weighted, samples: steady };
     }),
 });

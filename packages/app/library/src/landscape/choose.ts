@@ -1,5 +1,5 @@
 import { countLimitSets } from "@eprnet/attractors";
-import { equationsOf, isSingular, type Model } from "@eprnet/dynamics";
+import { equationsOf, isSingular, type Model, turnsIn } from "@eprnet/dynamics";
 import type { ModelChoice } from "@eprnet/dynamics-registry";
 import { badInput, requireSpreadingNoise } from "@eprnet/stage";
 import { checkViewNames, type ViewSettings } from "@eprnet/views";
@@ -28,9 +28,6 @@ const [TRAJECTORIES, SAMPLING_SECONDS] = [2048, 12];
 /** Defaults of the trainer and the analyzer, which the effort multiplies. */
 const [ITERATIONS, ATTRACTORS, PASSAGE_STEPS] = [300, 6, 3e7];
 
-/** In many variables the weighted ensemble is often the only route to the wells' weights, so it is asked for more. */
-const REDUCED_TOLERANCE = 0.005;
-
 /** A reduced landscape rests on the samples alone, so it gets as many as fit in about 80 MB. */
 const snapshotsFor = (dimension: number, reduces: boolean): number =>
   reduces ? Math.max(20, Math.min(400, Math.floor(1e7 / dimension / TRAJECTORIES))) : 40;
@@ -53,7 +50,11 @@ export function chooseSteps(
   const dimension = model.variables.length;
   requireSpreadingNoise(model, choice.model);
   const derives = vars !== undefined && checkViewNames(model, "--vars", vars).length > 0;
-  const reduces = derives || dimension > (vars?.length ?? 2);
+  // Plain samples may not have mixed. Those from a file are taken to be the steady state.
+  const weighs = mustWeigh ?? (!file && countLimitSets(model) > 1);
+  // A valley that is too thin for the grid is drawn from the walkers, about its floor.
+  const isUnresolved = !isSolved && weighs && dimension === 2 && !vars && !turnsIn(model.variables);
+  const reduces = derives || isUnresolved || dimension > (vars?.length ?? 2);
   const singular = isSingular(equationsOf(model));
   const hasGrid = dimension <= 2 && !singular;
   if (method === "grid" && singular)
@@ -115,26 +116,24 @@ export function chooseSteps(
           ...ifAsked({ effort }),
         }),
   };
-  // Plain samples may not have mixed. Those from a file are taken to be the steady state.
-  const weighs = mustWeigh ?? (!file && countLimitSets(model) > 1);
-  if (weighs)
-    steps.weighted = seeded("weighted-ensemble", base, {
-      ...(reduces && { ...view, tolerance: REDUCED_TOLERANCE }),
-      ...ifAsked({ effort }),
-    });
-  const weighted = weighs ? wired("weighted") : {};
-  const steady = { model: "model", samples: weighs ? "weighted" : "samples" };
+  const ensemble = (inputs: Step["in"]): Step =>
+    seeded("weighted-ensemble", inputs, { ...(reduces && view), ...ifAsked({ effort }) });
+  // Where the attractors are not known beforehand, plain samples stand ready for a model that has one.
+  if (mustWeigh) steps.weighted = ensemble(base);
+  else if (weighs) steps.samples = ensemble(wired("model"));
+  const source = mustWeigh ? "weighted" : "samples";
+  const weighted: Step["in"] = weighs ? { weighted: source } : {};
+  const steady = { model: "model", samples: source };
   // It needs no potential, so it runs beside the trainer, and serves every evaluator.
   steps.fresh = seeded("fresh-sampler", steady);
-  const chooses = method === "auto" && hasGrid && !isGrid;
-  const full = { potential: chooses ? "delivered" : "potential" };
+  const full = wired("potential");
   // Whatever the method and the view, the numbers of one or two variables are the grid's.
   const exact = isGrid && !reducedOnly ? "potential" : hasGrid && !file && isSolved ? "reference" : undefined;
-  const isScored = !isGrid && !reducedOnly && hasGrid && (chooses || model.potential === undefined);
+  const isScored = !isGrid && !reducedOnly && hasGrid && isSolved && model.potential === undefined;
   if (isScored || exact === "reference") steps.reference = grid;
   if (!reducedOnly) {
     if (!isGrid && form === "network") {
-      steps.enhanced = seeded("enhancer", base, {
+      steps.enhanced = seeded("enhancer", steady, {
         count: dimension <= 3 ? 10_000 : Math.min(30_000, Math.ceil(5e5 / dimension)),
       });
     }
@@ -144,20 +143,16 @@ export function chooseSteps(
         ? { stage: "gaussian-baseline", in: base }
         : seeded(
             "potential-trainer",
-            { ...base, ...weighted, ...wired("enhanced") },
+            { ...steady, ...weighted, ...wired("enhanced") },
             ifAsked({ iterations: scaled(ITERATIONS) }),
           );
-    if (chooses)
-      steps.delivered = {
-        stage: "potential-chooser",
-        in: { ...wired("model", "potential"), grid: "reference" },
-      };
+
     steps.score = seeded("evaluator", {
       ...steady,
       ...weighted,
       ...full,
       ...wired("fresh"),
-      ...(isScored && model.potential === undefined && wired("reference")),
+      ...(isScored && wired("reference")),
     });
   }
   if (reduces) {
@@ -177,7 +172,7 @@ export function chooseSteps(
     ? { score: "reducedScore" }
     : wired("score", ...(reduces ? ["reducedScore"] : []));
   steps.analysis = analysisOf({
-    ...base,
+    ...steady,
     ...(exact ? { weighted: exact } : weighted),
     ...landscapes,
     ...scores,

@@ -26,8 +26,8 @@ const Flag = Schema.optional(Schema.Boolean);
 export async function landscape(model: string, options: LandscapeOptions = {}): Promise<LandscapeResult> {
   checkOptions(options, { ...SERIES_OPTIONS, data: Flag, quick: Flag });
   const run = await runChosen<Summary, LandscapeOptions>(planLandscape, model, options);
-  const [delivered, full, reduced] = ["delivered", "potential", "reduced"].map((name) =>
+  const [full, reduced] = ["potential", "reduced"].map((name) =>
     run.steps.some(({ id }) => id === name) ? run.output(name, potentialKind) : undefined,
   );
-  return { ...run, potential: (delivered ?? full ?? reduced)!, reduced };
+  return { ...run, potential: (full ?? reduced)!, reduced };
 }

@@ -1,11 +1,11 @@
 import { badInput } from "@eprnet/stage";
 import type { Observers, Resources } from "../execute.ts";
 import { cheapestSteps } from "./cheapest.ts";
+import { chooseSteps, type Variant } from "./choose.ts";
 import { checkFirstLook, firstLookSteps, lookAhead } from "./first-look.ts";
 import { type DataSettings, planFromData, refuseWithoutData } from "./from-data.ts";
-import { chooseSteps, type Variant } from "./choose.ts";
-import type { LandscapeSettings } from "./options.ts";
 import { ModelPlanner } from "./model-planner.ts";
+import type { LandscapeSettings } from "./options.ts";
 import type { FolderFor, Planned } from "./planner.ts";
 
 export interface QuickSetting {
@@ -37,7 +37,7 @@ export async function planLandscape(
   const sampling = chooseSteps(model, planner.choice, { ...settings, method: "network" });
   if (options.quick) return planner.finish(model, { steps: firstLookSteps(sampling, settings) });
   const steps = await cheapestSteps(planner, model, options, stepsWith, () =>
-    lookAhead(planner, sampling, settings),
+    lookAhead(planner, stepsWith({}), settings),
   );
   return planner.finish(model, { steps });
 }

@@ -8,6 +8,8 @@ export interface DerivedCoordinate {
   readonly name: string;
   readonly formula: string;
   readonly range: Interval;
+  /** Whether it is measured from the floor of a valley, along which the other coordinate runs. */
+  readonly isOffset?: boolean;
   /** Of a principal component: its share of the variance, and the weight of each standardised variable. */
   readonly share?: number;
   readonly loadings?: Readonly<Record<string, number>>;

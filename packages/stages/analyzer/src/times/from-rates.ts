@@ -31,15 +31,12 @@ export function measuredTimes(
   kinetics: Kinetics,
   labels: readonly number[],
   routes: readonly Route[],
-  noise: number,
 ): Array<PassageTime | undefined> {
   const logs = overKinetics(kinetics, (logRates) =>
     routes.map(({ from, to }) => logPassageTime(logRates, labels[from], labels[to])),
   );
-  return logs.map(({ log, spread: own }, at) => {
-    if (own === undefined) return inLimit(log, routes[at]);
-    const { action, converged } = routes[at];
-    const spread = Math.hypot(own, converged ? (2 * (kinetics.stepBias ?? 0) * action) / noise : 0);
+  return logs.map(({ log, spread }, at) => {
+    if (spread === undefined) return inLimit(log, routes[at]);
     if (!(spread < USELESS)) return undefined;
     const [low, value, high] = [log - spread, log, log + spread].map(Math.exp);
     return {

@@ -20,6 +20,7 @@ import { hjbShape } from "../losses.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { Loss } from "../terms.ts";
 import { slopeShape, valueShape } from "../weighted-rows.ts";
+import { beyondSamples } from "./beyond.ts";
 import { forceTermsAt } from "./force-terms.ts";
 import { countRows, resolvingSide, usefulBins, weightRows } from "./histogram.ts";
 
@@ -60,7 +61,10 @@ export function fitReduced(
   const { points, weights } = { weights: undefined, ...(joined ?? samples) };
   const box = boundingBox(points, variables, 0.02);
   const bins = new Bins(points, box, resolvingSide(samples.points, box), weights);
-  const used = usefulBins(bins);
+  const coverage = binCoverage(bins);
+  const beyond = joined?.gaussians && beyondSamples(problem, joined.gaussians, coverage);
+  // An empty bin beside a few weighted samples is no evidence of a wall.
+  const used = beyond ? bins.holding(2) : usefulBins(bins);
   const centres = takeRows(bins.centres, size, used);
   const densityRows = (weights ? weightRows : countRows)(bins, used, noise);
   const occupied = takeRows(bins.centres, size, bins.holding(1));
@@ -78,6 +82,7 @@ export function fitReduced(
     "P-EPR": { ...slopeShape, capacity: size * fitted.length },
     "P-HJB": { ...hjbShape(field), capacity: fitted.length },
     density: { ...valueShape, capacity: used.length },
+    beyond: { ...slopeShape, capacity: beyond?.term.strength ?? 0 },
   });
 
   const someBins = new Random("bins", settings.seed).shuffle(range(used.length)).slice(0, ROUGH_ROWS).sort();
@@ -94,6 +99,7 @@ export function fitReduced(
         chosen: rough ? someBins : undefined,
         strength: settings.densityWeight * used.length,
       },
+      beyond: beyond?.term,
     });
   }
 
@@ -110,14 +116,14 @@ export function fitReduced(
   }
 
   const rounds = Math.min(ROUNDS, settings.iterations);
-  const sizes = settings.hidden ? [settings.hidden] : SIZES;
+  const sizes = settings.hidden ? [settings.hidden] : beyond ? SIZES.slice(-1) : SIZES;
   function fitWith(hidden: readonly number[], withForce: boolean, report: StepTools["progress"]): Candidate {
     const architecture = {
       centre,
       scale: deviation,
       ...inputsFor(variables, true),
       hidden,
-      outputScale: 5 * noise,
+      outputScale: Math.max(5, (beyond?.height ?? 0) / 4) * noise,
     };
     const evaluator = networkEvaluator(architecture, 1, oneThread, "f32");
     const losses: Array<ReturnType<typeof loss.byName>> = [];
@@ -169,7 +175,8 @@ export function fitReduced(
   return {
     network,
     method,
-    history: historyOf("iteration", loss.names, losses),
-    coverage: binCoverage(bins),
+    history: historyOf("iteration", ["P-EPR", "P-HJB", "density"], losses),
+    coverage,
+    extent: beyond?.extent,
   };
 }

@@ -5,7 +5,6 @@ import { errorPanel, lossPanel } from "./evidence.ts";
 import { landscapePanels, surfacePanel } from "./landscape.ts";
 import { inOwnUnits } from "./own-units.ts";
 import type { Panel } from "./panel.ts";
-import { isThread } from "./plane.ts";
 import { slicePanels } from "./slices.ts";
 import { orderPanels, profilePanel } from "./transitions.ts";
 import { workingSubject } from "./working-subject.ts";
@@ -37,8 +36,8 @@ function workingPanels(subject: Subject): Panels {
       ]
     : [];
   // The heights along a thread say what its surface cannot.
-  const leading = views[0] && isThread(views[0].plane) ? profiles[isFlat(potential) ? 0 : 1]?.[0] : undefined;
-  const opening = views[0]?.opening.with(0, leading ?? views[0].opening[0]) ?? [
+  const leading = views[0]?.isOpened ? profiles[isFlat(potential) ? 0 : 1]?.[0] : undefined;
+  const opening = views[0]?.opening.toSpliced(0, 0, ...(leading ? [leading] : [])) ?? [
     surfacePanel(slices[0].figure.id, "A slice of the landscape."),
     slices[0],
   ];

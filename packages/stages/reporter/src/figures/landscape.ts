@@ -1,11 +1,13 @@
+import { View } from "@eprnet/dynamics";
 import { quantile } from "@eprnet/kernels";
 import { compileForce, compilePotential, coverageOf, covered, type Potential } from "@eprnet/potentials";
 import { pointColumns } from "@eprnet/tables";
 import { heightsOf } from "@eprnet/wells";
 import type { LineFigure } from "../page/data.ts";
 import { isFull, sameNames, type Subject } from "../subject.ts";
-import { masked } from "./mask.ts";
 import { arrowLayer, fluxLayer, forcesOn, forceTables } from "./forces.ts";
+import { masked } from "./mask.ts";
+import { openedMap } from "./opened.ts";
 import {
   dynamicsLayers,
   fixedPlaces,
@@ -15,23 +17,31 @@ import {
   sampleLayer,
 } from "./overlays.ts";
 import { brief, ON_WHITE, type Panel } from "./panel.ts";
-import { coordinates, mapOf, type Plane, planeOf, potentialMap } from "./plane.ts";
+import { coordinates, drawnHeights, mapOf, type Plane, planeOf, potentialMap } from "./plane.ts";
 import { streamlines } from "./streamlines.ts";
 
 /** The figures of a potential over one or two variables. */
 export interface LandscapePanels {
   readonly plane: Plane;
   readonly opening: readonly Panel[];
+  /** Whether its valley is a thread in the variables themselves, and so is drawn about its floor. */
+  readonly isOpened?: boolean;
   readonly flux: readonly Panel[];
 }
 
-export function maskNote({ values, ceiling, floors }: Plane): string {
+const OPENED =
+  " The valley is a thread in the variables themselves, so one axis is the offset from its floor. That leaves U as it is.";
+
+export function maskNote({ values, ceiling, floors, unsampled }: Plane): string {
   const uneven = floors
     ? " The scale is stretched near the height of each well, so that shallow ones show."
     : "";
   const blank = values.some((value) => value > ceiling) ? " White areas lie above the scale." : "";
   const hatched = " Hatched areas are masked: the potential was not determined there, or is over 1 D off.";
-  return uneven + blank + (values.some(Number.isNaN) ? hatched : "");
+  const pale = unsampled
+    ? " Paler areas lie beyond the samples, where the limit of weak noise continues the walls."
+    : "";
+  return uneven + pale + blank + (values.some(Number.isNaN) ? hatched : "");
 }
 
 export const surfacePanel = (map: string, title = "The landscape."): Panel => ({
@@ -154,11 +164,19 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
   const { model, analysis } = subject;
   const evaluate = compilePotential(potential);
   const plane = masked(subject, potential, planeOf(model, potential, analysis, evaluate));
-  const { variables, points, values } = plane;
-  const tables = { [id]: [...pointColumns(variables, points), ["U", values] as const] };
+  const { variables, points, values, unsampled } = plane;
+  const tables = {
+    [id]: [
+      ...pointColumns(variables, points),
+      ["U", values] as const,
+      ...(unsampled ? [["sampled", Float64Array.from(unsampled, (flag) => 1 - flag)] as const] : []),
+    ],
+  };
   const projected = forcePanels(subject, potential, plane);
   if (variables.length === 1) {
-    const [first, second] = profilePanels(subject, plane, id, heightsOf(potential, evaluate));
+    // A curve has no paler part, so it ends with the samples.
+    const known = { ...plane, values: values.map((value, node) => (unsampled?.[node] ? NaN : value)) };
+    const [first, second] = profilePanels(subject, known, id, heightsOf(potential, evaluate));
     return { plane, opening: [{ ...first, tables }, second], flux: projected };
   }
 
@@ -178,13 +196,23 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
   const reduction = full
     ? ""
     : ` Reduced from ${model.variables.length} variables; attractors and paths are projected from the full space.`;
+  const figure = potentialMap(id, plane, layers);
+  const isOffset = potential.derived?.some((coordinate) => coordinate.isOffset);
   const map: Panel = {
-    figure: potentialMap(id, plane, layers),
+    figure,
     title: "From above.",
-    caption: `Contours of U.${reduction}${maskNote(plane)}`,
+    caption: `Contours of U.${reduction}${isOffset ? OPENED : ""}${maskNote(plane)}`,
     tables: { ...tables, ...(forces && forceTables(plane, forces)) },
   };
-  if (!forces?.circulates) return { plane, opening: [surfacePanel(id), map], flux: projected };
+  const wide =
+    isOffset || unsampled
+      ? undefined
+      : openedMap(figure, plane, drawnHeights(potential, evaluate), new View(model, potential).variables);
+  const opening = wide
+    ? [surfacePanel(wide.id), { figure: wide, title: "The valley, opened.", caption: OPENED.trim() }, map]
+    : [surfacePanel(id), map];
+  const isOpened = isOffset || !!wide;
+  if (!forces?.circulates) return { plane, opening, isOpened, flux: projected };
 
   const { production, density } = forces;
   const colour = {
@@ -207,5 +235,5 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
         "The gradient part pulls downhill, and the rotational part v drives the flux. Both share one scale; the longest arrows are shortened.",
     },
   ];
-  return { plane, opening: [surfacePanel(id), map], flux: [...flux, ...projected] };
+  return { plane, opening, isOpened, flux: [...flux, ...projected] };
 }

@@ -1,15 +1,12 @@
 import { type Interval, type Model, type Variable, View } from "@eprnet/dynamics";
+import { concatenate, gridPoints, quantile, range, takeColumns, takeRows, thinRows } from "@eprnet/kernels";
 import {
-  concatenate,
-  gridPoints,
-  quantile,
-  range,
-  rowsWhere,
-  takeColumns,
-  takeRows,
-  thinRows,
-} from "@eprnet/kernels";
-import { compilePotential, type Potential, type PotentialFunction, SCORED_HEIGHT } from "@eprnet/potentials";
+  compilePotential,
+  covered,
+  type Potential,
+  type PotentialFunction,
+  SCORED_HEIGHT,
+} from "@eprnet/potentials";
 import type { Analysis, Curve, Position, Topography } from "@eprnet/stage/kinds/analysis";
 import { boxBelow, type Heights, heightsOf } from "@eprnet/wells";
 import type { Layer, MapFigure } from "../page/data.ts";
@@ -29,6 +26,8 @@ export interface Plane {
   readonly ceiling: number;
   /** The heights of the wells, where one is too shallow to show on an even scale. */
   readonly floors?: readonly number[];
+  /** 1 at each node that lies beyond the samples, where U is continued by the limit of weak noise. */
+  readonly unsampled?: Uint8Array;
 }
 
 /** On an even scale, a well shows if it takes this share of it. */
@@ -101,8 +100,12 @@ function belowRim(
       Math.ceil(potential / noise + Math.min(MOST_HEADROOM, (HEADROOM * potential) / noise)),
     ),
   );
-  return Math.min(ceiling, noise * Math.max(needed, Math.floor(quantile(rim, 0.15) / noise))) || ceiling;
+  return Math.min(ceiling, noise * Math.max(needed, Math.floor(quantile(rim, 0.05) / noise))) || ceiling;
 }
+
+/** U wherever a picture may show it. */
+export const drawnHeights = (potential: Potential, evaluate?: PotentialFunction): Heights =>
+  heightsOf({ ...potential, coverage: potential.extent ?? potential.coverage }, evaluate);
 
 /** A potential of one or two variables, framed on the region that matters. */
 export function planeOf(
@@ -112,7 +115,7 @@ export function planeOf(
   evaluate: PotentialFunction = compilePotential(potential),
 ): Plane {
   const { variables: names, noise, samples = new Float64Array() } = potential;
-  const heights = heightsOf(potential, evaluate);
+  const heights = drawnHeights(potential, evaluate);
   // An attractor is shown even if its well is too shallow to count as a minimum.
   const states = heights(coordinates(names, analysis?.findings.attractors ?? []));
   const highest = Math.max(0, ...states.filter(Number.isFinite));
@@ -137,10 +140,11 @@ export function planeOf(
     ceiling,
     landmarks,
   });
-  const coarse = surveyPlane(names, noise, heights, box, ceiling);
-  const plane = isThread(coarse)
-    ? surveyPlane(names, noise, heights, box, ceiling, 2 * coarse.side - 1)
-    : coarse;
+  const surveyed = surveyPlane(names, noise, heights, box, ceiling);
+  const plane = {
+    ...surveyed,
+    unsampled: potential.extent && covered(potential, surveyed.points).map((flag) => 1 - flag),
+  };
   const topography = topographyOf(analysis, names);
   if (!topography || names.length === 1) return plane;
   const top = belowRim(plane, topography, highest);
@@ -155,7 +159,7 @@ export function planeOf(
 
 export function mapOf(
   id: string,
-  { variables, box, side }: Pick<Plane, "variables" | "box" | "side">,
+  { variables, box, side, unsampled }: Pick<Plane, "variables" | "box" | "side" | "unsampled">,
   values: Float64Array,
   colour: MapFigure["colour"],
   layers: readonly Layer[],
@@ -164,7 +168,17 @@ export function mapOf(
   const drawn = layers.filter(
     ({ dots = [], lines = [], marks = [] }) => dots.length + lines.length + marks.length > 0,
   );
-  return { type: "map", id, x, y, side, values: Array.from(values, brief), colour, layers: drawn };
+  return {
+    type: "map",
+    id,
+    x,
+    y,
+    side,
+    values: Array.from(values, brief),
+    unsampled: unsampled && [...unsampled],
+    colour,
+    layers: drawn,
+  };
 }
 
 export function potentialMap(id: string, plane: Plane, layers: readonly Layer[] = []): MapFigure {
@@ -176,15 +190,4 @@ export function potentialMap(id: string, plane: Plane, layers: readonly Layer[] 
     { label: "U", scheme: "viridis", domain: [0, plane.ceiling], unit, floors: plane.floors },
     layers,
   );
-}
-
-/** A valley narrower than this share of the frame is too thin for a surface to show. */
-const THREAD = 1 / 25;
-
-/** Whether the region below the ceiling is a thread: twice its area over its outline is its width. */
-export function isThread({ values, ceiling, side, box }: Plane): boolean {
-  const isLow = (node: number): boolean => values[node] <= ceiling;
-  const low = rowsWhere(values.length, isLow);
-  const outline = low.filter((node) => ![1, -1, side, -side].every((step) => isLow(node + step)));
-  return box.length === 2 && (2 * low.length) / outline.length / side < THREAD;
 }

@@ -65,6 +65,8 @@ export interface MapFigure {
   /** On a uniform grid of side × side nodes, ends included, with x varying fastest. */
   readonly side: number;
   readonly values: ReadonlyArray<number | null>;
+  /** 1 at each node that is drawn paler, since no sample lies there. */
+  readonly unsampled?: readonly number[];
   readonly colour: ColourScale;
   readonly layers: readonly Layer[];
 }

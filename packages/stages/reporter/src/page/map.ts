@@ -2,7 +2,7 @@ import { frame, plot, type RenderFunction } from "@observablehq/plot";
 import { MARGINS, marginsFor, plotStyle, scaleOf, valueOn } from "./axes.ts";
 import type { Layer, MapFigure, Point } from "./data.ts";
 import { readable, readableTo } from "./format.ts";
-import { regionsOf, layerShapes, type Project } from "./shapes.ts";
+import { layerShapes, type Project, regionsOf } from "./shapes.ts";
 import {
   appendKey,
   COLOUR_BAR_HEIGHT,
@@ -51,7 +51,9 @@ function readOut(figure: MapFigure, shares: Point): string {
   const value = valueAt(values, side, shares);
   if (value === null) return `${place.join(", ")}: not known here`;
   const second = colour.unit ? `, ${colour.unit.label} = ${readable(value / colour.unit.size)}` : "";
-  return `${place.join(", ")}: ${colour.label} = ${readable(value)}${second}`;
+  const beyond =
+    figure.unsampled && valueAt(figure.unsampled, side, shares)! > 0.5 ? " (beyond the samples)" : "";
+  return `${place.join(", ")}: ${colour.label} = ${readable(value)}${second}${beyond}`;
 }
 
 /** A filled contour map as one SVG that holds its own colour scale and key. `report` gets the hover text. */

@@ -75,7 +75,7 @@ function outlines({ side, x, y }: MapFigure, values: number[], levels: number[],
   );
 }
 
-/** A map's coloured bands, and the outlines of the regions where U is above its scale or unknown. */
+/** A map's coloured bands with a veil over their unsampled part, and the outlines of the regions where U is above its scale or unknown. */
 export function regionsOf(
   figure: MapFigure,
   project: Project,
@@ -86,8 +86,16 @@ export function regionsOf(
   const paths = outlines(figure, filledValues(figure), levels, project);
   const gaps = figure.values.map((value) => Number(value === null));
   blur2({ data: gaps, width: side, height: side }, 0.7);
+  const unsampled = figure.unsampled?.slice();
+  if (unsampled) blur2({ data: unsampled, width: side, height: side }, 2);
+  const veil = unsampled
+    ? [{ d: outlines(figure, unsampled, [0.5], project)[0], fill: "#ffffff", opacity: 0.4 }]
+    : [];
   return {
-    bands: bands.map(({ fill }, band) => ({ d: paths[band], fill, stroke: "#ffffff30", width: 0.5 })),
+    bands: [
+      ...bands.map(({ fill }, band) => ({ d: paths[band], fill, stroke: "#ffffff30", width: 0.5 })),
+      ...veil,
+    ],
     above: colour.scheme === "viridis" ? paths[bands.length] : "",
     unknown: outlines(figure, gaps, [0.5], project)[0],
   };

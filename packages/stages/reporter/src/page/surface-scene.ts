@@ -1,14 +1,15 @@
 import {
   AmbientLight,
+  BackSide,
+  BufferGeometry,
   CanvasTexture,
   DirectionalLight,
-  BackSide,
   LineBasicMaterial,
   LineSegments,
-  BufferGeometry,
   Mesh,
   MeshBasicMaterial,
   MeshLambertMaterial,
+  Plane,
   PlaneGeometry,
   Scene,
   SRGBColorSpace,
@@ -17,7 +18,7 @@ import {
 import { shareOn } from "./colour-scale.ts";
 import type { Layer, MapFigure, Point } from "./data.ts";
 import { sharesOf } from "./map.ts";
-import { filledValues, regionsOf, layerShapes, type Project, type Shape } from "./shapes.ts";
+import { filledValues, layerShapes, type Project, regionsOf, type Shape } from "./shapes.ts";
 
 const TEXTURE = 1024;
 /** The box is 1 × 1 × this, with the floor a little below U = 0. */
@@ -42,8 +43,8 @@ export function paint(
   context.globalAlpha = 1;
 }
 
-/** The map as a texture, clear wherever U is unknown or above the scale. Lines drawn in it hug the surface. */
-function textureOf(figure: MapFigure, layers: readonly Layer[]): CanvasTexture {
+/** The map as a texture, clear wherever U is unknown, and if it is to lie flat, above the scale. Lines drawn in it hug the surface. */
+function textureOf(figure: MapFigure, layers: readonly Layer[], isFlat = false): CanvasTexture {
   const canvas = Object.assign(document.createElement("canvas"), { width: TEXTURE, height: TEXTURE });
   const context = canvas.getContext("2d")!;
   const project: Project = (point) => {
@@ -54,7 +55,7 @@ function textureOf(figure: MapFigure, layers: readonly Layer[]): CanvasTexture {
   for (const band of bands) paint(context, { ...band, width: 1 });
   for (const shape of layers.flatMap((layer) => layerShapes(layer, project, 3))) paint(context, shape);
   context.globalCompositeOperation = "destination-out";
-  for (const d of [above, unknown]) paint(context, { d, fill: "#000000" });
+  for (const d of isFlat ? [above, unknown] : [unknown]) paint(context, { d, fill: "#000000" });
   return Object.assign(new CanvasTexture(canvas), { colorSpace: SRGBColorSpace, anisotropy: 4 });
 }
 
@@ -77,21 +78,23 @@ export function sceneOf(figure: MapFigure): SurfaceScene {
     geometry.attributes.position.setZ(vertex, placeOf(figure, [0, 0], value).z);
   });
   geometry.computeVertexNormals();
-  const bare = textureOf(figure, []);
-  const skin = new MeshLambertMaterial({ alphaTest: 0.5 });
+  // A cut by the texture would leave teeth on a steep wall.
+  const clippingPlanes = [new Plane(new Vector3(0, 0, -1), HEIGHT)];
+  const skin = new MeshLambertMaterial({ alphaTest: 0.5, clippingPlanes });
   // The underside is glass, so that the near wall of a well does not hide what lies in it.
   const glass = new MeshLambertMaterial({
     side: BackSide,
     transparent: true,
     opacity: 0.3,
     depthWrite: false,
-    map: bare,
+    map: textureOf(figure, []),
+    clippingPlanes,
   });
   const shadow = new MeshBasicMaterial({
     transparent: true,
     opacity: 0.2,
     depthWrite: false,
-    map: bare,
+    map: textureOf(figure, [], true),
   });
   const floor = new Mesh(new PlaneGeometry(1, 1).translate(0, 0, FLOOR), shadow);
   const corners = [0, 1, 1, 2, 2, 3, 3, 0].map(

@@ -46,6 +46,7 @@ export function createSurface(figure: MapFigure, start = broadside(figure)): Sur
   if (!context) return undefined;
   const renderer = new WebGLRenderer({ canvas: hidden, context });
   renderer.setClearColor("#ffffff");
+  renderer.localClippingEnabled = true;
   const { scene, light, dress } = sceneOf(figure);
   const camera = new PerspectiveCamera(20, 1 / ASPECT, 1, 10);
   camera.up.set(0, 0, 1);

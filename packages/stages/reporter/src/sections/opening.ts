@@ -8,7 +8,6 @@ import {
   loadingsText,
   passageText,
   rateCaveat,
-  replacementText,
   singleWellText,
   verdictOf,
 } from "../headlines.ts";
@@ -137,7 +136,7 @@ export function opening({ model }: Subject, summary: Summary, panels: readonly P
   const description = model.description && `${model.description.trim().replace(/\.$/, "")}. `;
   return markup`<div class="opening">
 <header><h1>${model.name}</h1><p class="soft">${description}The landscape <span class="figure"><i>U</i> = −<i>D</i> ln <i>p</i></span> at <span class="figure"><i>D</i> = ${readable(model.noise, 6)}</span>, for ${counted(model.variables.length, "variable")}. ${summary.logarithmic && densityText(summary.logarithmic)} ${summary.singleWell && markup`<b>${singleWellText(summary)}</b>`}</p></header>${summary.leak && markup`<p class="warning"><b>${leakText(summary.leak)}</b></p>`}
-<p class="verdict ${summary.provisional ? "provisional" : summary.trust.verdict}"><b>${verdict}.</b> ${reason} ${summary.replaces && `${replacementText(summary.replaces)} `}<a class="on-screen" href="#${summary.warnings.length > 0 ? "warnings" : "trust"}">Details</a></p>
+<p class="verdict ${summary.provisional ? "provisional" : summary.trust.verdict}"><b>${verdict}.</b> ${reason} <a class="on-screen" href="#${summary.warnings.length > 0 ? "warnings" : "trust"}">Details</a></p>
 ${keyNumbers(summary)}${figureGrid(panels)}</div>
 ${componentNotes((summary.reduced ?? summary).derived)}${summary.omissions?.map((reason) => markup`<p class="note">${reason}</p>\n`)}
 ${NO_WEBGL}

@@ -15,6 +15,11 @@ export interface Walkers {
   readonly weights: Float64Array;
 }
 
+/** Walkers with each one's cell along its attractor's channels. */
+export interface PlacedWalkers extends Walkers {
+  readonly cells: Float64Array;
+}
+
 /** How the walkers of one attractor move. */
 export interface Motion extends Pick<EnsembleOptions, "model" | "random" | "threads"> {
   readonly method: Method;
@@ -137,20 +142,16 @@ export class Populations<Bins extends Binning> {
         whole += importances[at] * shares[at];
         onFloor += importances[at] * shares[at] ** 2;
       }
-      const gain = Math.max(-0.9, (1 - whole) / onFloor);
+      // Where all have left the floor for a moment, a larger gain would hand its weight to the lowest climber.
+      const gain = Math.max(-0.9, Math.min(1, (1 - whole) / onFloor));
       for (let at = this.firsts[group]; at < end; at++) importances[at] *= 1 + gain * shares[at];
     });
   }
 
   /** The walkers of each population, as they stand. */
-  snapshot(): Walkers[] {
-    const {
-      firsts,
-      motion: {
-        coordinate: { size },
-      },
-    } = this;
-    const { importances, heights } = this.memory;
+  snapshot(): PlacedWalkers[] {
+    const [{ firsts }, { size }] = [this, this.motion.coordinate];
+    const { importances, heights, cells } = this.memory;
     const points = this.ensemble.states();
     const weights = importances.values.map(
       (importance, walker) => importance * Math.exp(-heights.values[walker]),
@@ -158,6 +159,7 @@ export class Populations<Bins extends Binning> {
     return Array.from(firsts.subarray(1), (end, group) => ({
       points: points.slice(firsts[group] * size, end * size),
       weights: weights.slice(firsts[group], end),
+      cells: Float64Array.from(cells.values.subarray(firsts[group], end)),
     }));
   }
 

@@ -4,7 +4,6 @@ import type { VectorField } from "@eprnet/attractors";
 import { equationsOf, type Model } from "@eprnet/dynamics";
 import {
   along,
-  arcLengths,
   compileFormulas,
   concatenate,
   dot,
@@ -23,6 +22,8 @@ import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 export const [PLANES, CLIMBING] = [176, 160];
 /** The last lies this many of the pass's widths beyond it, from where hardly a walker returns. */
 const BEYOND = 2.5;
+/** In D. Up to this height a climb lies within the usual fluctuations of its well. */
+const FLOOR = 4;
 /** The step of the adjoint equation, times the saddle's rate of growth. */
 const LONGEST_STEP = 0.5;
 
@@ -75,7 +76,28 @@ function momentaAlong(field: VectorField, shape: NoiseShape, { points, saddle }:
   return mean(advances) > 0 ? momenta : momenta.map((momentum) => momentum.map((part) => -part));
 }
 
-/** Planes across a climb, spaced half by action and half by length. Undefined where many face the wrong way, as on a path that has not converged. */
+/**
+ * A climb with its action in D at each node, and with parallel planes over the floor of its well.
+ * There the path may spiral or creep along a slow mode, which walkers do not follow, and they would stick at its first planes.
+ */
+function straightenedStart(
+  momenta: Float64Array[],
+  nodes: Float64Array[],
+  costs: Float64Array,
+): { momenta: Float64Array[]; nodes: Float64Array[]; actions: number[] } {
+  let spent = 0;
+  const actions = nodes.map((_, node) => (spent += costs[node - 1] ?? 0));
+  const edge = actions.findIndex((action) => action >= Math.min(FLOOR, spent / 2));
+  return {
+    momenta: momenta.map((_, node) => momenta[Math.max(node, edge)]),
+    nodes: nodes.map((point, node) =>
+      node < edge ? along(nodes[0], node / edge, along(nodes[edge], -1, nodes[0])) : point,
+    ),
+    actions: actions.map((action, node) => (node < edge ? actions[edge] * (node / edge) ** 2 : action)),
+  };
+}
+
+/** Planes across a climb, spaced half by action and half by distance. Undefined where much of it runs backwards through them, as on a path that has not converged. */
 export function planesOf(
   model: Model,
   field: VectorField,
@@ -83,35 +105,13 @@ export function planesOf(
   climb: Climb,
 ): Planes | undefined {
   const { space } = field;
-  const { points, action } = climb;
-  const [momenta, nodes] = [momentaAlong(field, shape, climb), rowsOf(points, space.size)];
-  const [lengths, { costs }] = [arcLengths(points, space.size), segmentsOf(field, shape, points)];
-  let spent = 0;
-  const actions = lengths.map((_, node) => (spent += costs[node - 1] ?? 0));
-  const shares = lengths.map((length, node) => (length / lengths.at(-1)! + actions[node] / action) / 2);
-  const planes = Array.from(range(CLIMBING), (plane) => {
-    const wanted = (plane + 1) / CLIMBING;
-    const node = Math.max(
-      0,
-      Math.min(
-        nodes.length - 2,
-        shares.findLastIndex((share) => share < wanted),
-      ),
-    );
-    const part = (wanted - shares[node]) / (shares[node + 1] - shares[node]);
-    const [point, normal] = [nodes, momenta].map((rows) =>
-      along(rows[node], part, along(rows[node + 1], -1, rows[node])),
-    );
-    return { point, normal, height: (actions[node] + part * costs[node]) / model.noise };
-  });
-  const backward = planes
-    .slice(1)
-    .filter(({ point }, at) => !(dot(planes[at].normal, along(point, -1, planes[at].point)) > 0));
-  if (backward.length > CLIMBING / 4) return undefined;
   const { diffusion, variables } = equationsOf(model);
   const noiseAt = diffusion && compileFormulas(diffusion.flat(), variables);
-  const across = planes.map(({ point, normal: scaled }) => {
-    const [place, normal] = [space.toModel(point), scaled.map((part, axis) => part / space.scale[axis])];
+  function planeAt(
+    point: Float64Array,
+    momentum: Float64Array,
+  ): Record<"place" | "normal" | "direction", Float64Array> {
+    const [place, normal] = [space.toModel(point), momentum.map((part, axis) => part / space.scale[axis])];
     const sigma = noiseAt && rowsOf(noiseAt(place), diffusion[0].length);
     const kick =
       sigma?.reduce((sum, row, axis) => along(sum, normal[axis], row), new Float64Array(sigma[0].length)) ??
@@ -122,17 +122,49 @@ export function planesOf(
       normal: normal.map((part) => part / length / Math.sqrt(2 * model.noise)),
       direction: kick.map((part) => part / length),
     };
+  }
+  const { momenta, nodes, actions } = straightenedStart(
+    momentaAlong(field, shape, climb),
+    rowsOf(climb.points, space.size),
+    segmentsOf(field, shape, climb.points).costs.map((cost) => cost / model.noise),
+  );
+  const atNodes = nodes.map((node, at) => planeAt(node, momenta[at]));
+  const moves = atNodes
+    .slice(1)
+    .map(
+      ({ place, normal }, at) =>
+        dot(along(normal, 1, atNodes[at].normal), along(place, -1, atNodes[at].place)) / 2,
+    );
+  // A stretch along the planes, or back through them, gets none: walkers would skip their cells.
+  const distances = [0];
+  let reached = 0;
+  moves.forEach((move, at) => distances.push(Math.max(distances[at], (reached += move))));
+  if (!(reached > moves.reduce((sum, move) => sum + Math.abs(move), 0) / 2)) return undefined;
+  const shares = distances.map(
+    (length, node) => (length / distances.at(-1)! + actions[node] / actions.at(-1)!) / 2,
+  );
+  const planes = Array.from(range(CLIMBING), (plane) => {
+    const wanted = (plane + 1) / CLIMBING - 1e-9;
+    const node = shares.findLastIndex((share) => share < wanted);
+    const part = (wanted - shares[node]) / (shares[node + 1] - shares[node]);
+    const [point, momentum] = [nodes, momenta].map((rows) =>
+      along(rows[node], part, along(rows[node + 1], -1, rows[node])),
+    );
+    const [length, height] = [distances, actions].map(
+      (own) => own[node] + part * (own[node + 1] - own[node]),
+    );
+    return { ...planeAt(point, momentum), length, height };
   });
   const stride = BEYOND / Math.sqrt(2 * climb.saddle.growth) / (PLANES - CLIMBING);
-  const all = Array.from(range(PLANES), (plane) => across[Math.min(plane, CLIMBING - 1)]);
+  const all = Array.from(range(PLANES), (plane) => planes[Math.min(plane, CLIMBING - 1)]);
   return {
     normals: concatenate(all.map(({ normal }) => normal)),
     levels: Float64Array.from(
       all,
       ({ normal, place }, at) => dot(normal, place) + stride * Math.max(0, at + 1 - CLIMBING),
     ),
-    gaps: Float64Array.from(all, ({ normal, place }, at) =>
-      at < CLIMBING ? Math.max(0, dot(normal, along(place, -1, all[Math.max(0, at - 1)].place))) : stride,
+    gaps: Float64Array.from(all, ({ length }, at) =>
+      at < CLIMBING ? length - (all[at - 1]?.length ?? 0) : stride,
     ),
     directions: concatenate(all.map(({ direction }) => direction)),
     rises: Float64Array.from(planes, ({ height }, at) => height - (planes[at - 1]?.height ?? 0)),

@@ -5,6 +5,7 @@ import type { StepTools } from "@eprnet/stage";
 import type { Crossings, Limits } from "./crossings.ts";
 import type { Journal } from "./journal.ts";
 import { type Motion, Populations, roundCost, ROUNDS_IN_BLOCK, type Walkers } from "./populations.ts";
+import type { Weighing } from "./rates.ts";
 import { normalised, pooled } from "./samples.ts";
 import { keepSnapshot, type Snapshots } from "./snapshots.ts";
 import { ViewBins } from "./view-bins.ts";
@@ -19,7 +20,7 @@ const DURATION = 12;
 const [FEWEST, PLENTY] = [200, 12_000];
 
 /** The least weight of a cell that each attractor's population is to reach. */
-export function floorsOf({ rates, probabilities: all }: Kinetics, motions: readonly Motion[]): number[] {
+function floorsOf({ rates, probabilities: all }: Kinetics, motions: readonly Motion[]): number[] {
   const [probabilities, { length }] = [all.map(({ value }) => value), all];
   const onPasses = probabilities.map(
     (probability, label) =>
@@ -54,7 +55,7 @@ function spreadOf({ points, weights }: Walkers, tangent: Float64Array): number {
 }
 
 /** Spreads an attractor's walkers over the plane of a view. Returns its samples from both phases, with a total weight of 1. */
-export function spreadOverView(
+function spreadOne(
   motion: Motion,
   { walkers: given, round: longer, remembered }: Crossings,
   floor: number,
@@ -102,3 +103,23 @@ export function spreadOverView(
     },
   );
 }
+
+/** Each attractor's walkers, after they have also been spread over a view. */
+export const spreadOverView = (
+  { motions, crossings, journal }: Weighing,
+  kinetics: Kinetics,
+  view: View,
+  { seed, work }: Omit<Limits, "tolerance">,
+  progress: StepTools["progress"],
+): Walkers[] =>
+  floorsOf(kinetics, motions).map((floor, label, { length }) =>
+    spreadOne(
+      motions[label],
+      crossings[label],
+      floor,
+      view,
+      { seed, work: work / length },
+      journal,
+      (fraction, note) => progress((label + fraction) / length, note),
+    ),
+  );

@@ -1,21 +1,21 @@
 import { AttractorSearch, kineticsOf } from "@eprnet/attractors";
-import type { Kinetics } from "@eprnet/dynamics";
-import { range } from "@eprnet/kernels";
+import type { Kinetics, Model } from "@eprnet/dynamics";
+import { Random, range } from "@eprnet/kernels";
 import { cutShort, type StepTools, warningWithFix } from "@eprnet/stage";
-import { type Crossings, type Limits, measureCrossings, MOST_LOST, OVERTIME, REPLICAS } from "./crossings.ts";
+import { type Crossings, type Limits, measureCrossings, MOST_LOST, REPLICAS } from "./crossings.ts";
 import { Journal } from "./journal.ts";
 import type { Motion } from "./populations.ts";
+import { setUp } from "./set-up.ts";
 import type { WaysOut } from "./ways-out.ts";
+import { waysOutOf } from "./ways-out.ts";
 
 /** In D. The weights on the way out of a deeper well are too small for a number, and the limit of weak noise is good there. */
 const DEEPEST = 600;
 /** The share of its part of the work that such a well gets, to show its floor. */
-const GLANCE = 0.25;
-/** Half the sampler's step leaves the variance of the fastest mode this far out, and so a barrier at most as far. */
-const STEP_BIAS = 0.0025;
+const GLANCE = 0.1;
 
 /** Each attractor's crossings, from the shallowest well to the deepest, which gets the work that the others have left. */
-export function crossAll(
+function crossAll(
   motions: readonly Motion[],
   { depths }: WaysOut,
   limits: Limits,
@@ -32,7 +32,7 @@ export function crossAll(
     const isTooDeep = depths[label] > DEEPEST;
     const own = measureCrossings(
       motions[label],
-      { ...limits, work: isTooDeep ? (GLANCE * work) / OVERTIME : work },
+      { ...limits, work: isTooDeep ? GLANCE * work : work },
       journal,
       report,
     );
@@ -43,7 +43,7 @@ export function crossAll(
 }
 
 /** The rates that were measured, and the limit of weak noise for the rest. Warns of what falls short. */
-export function kineticsFrom(
+function kineticsFrom(
   { sets, field: { space } }: AttractorSearch,
   crossings: readonly Crossings[],
   ways: WaysOut,
@@ -63,7 +63,6 @@ export function kineticsFrom(
     {
       rates: Array.from(range(REPLICAS), (replica) => rows.flatMap((own) => own[replica % own.length])),
       unmeasured,
-      stepBias: STEP_BIAS,
     },
   );
   if (!kinetics || unmeasured.some((label) => ways.depths[label] <= DEEPEST)) {
@@ -88,4 +87,46 @@ export function kineticsFrom(
     );
   }
   return kinetics;
+}
+
+/** The most work on the rates out of a well with one channel, about six seconds on two cores; and the most wells that each get so much. */
+const [WELL_WORK, MOST_WELLS] = [1.3e10, 10];
+
+export interface Weighing {
+  /** Absent if the wells could not be weighed. */
+  readonly kinetics?: Kinetics;
+  /** One of each for each attractor. */
+  readonly motions: readonly Motion[];
+  readonly crossings: readonly Crossings[];
+  readonly journal: Journal;
+}
+
+/** Measures the rates between a model's attractors. The tolerance is that of a probability, which has the errors of two rates. */
+export function weigh(
+  model: Model,
+  search: AttractorSearch,
+  { seed, effort, tolerance }: { readonly seed: number; readonly effort: number; readonly tolerance: number },
+  { threads, checkpoint, progress, warn }: Pick<StepTools, "threads" | "checkpoint" | "progress" | "warn">,
+): Weighing {
+  const ways = waysOutOf(model, search);
+  const motions = setUp(model, search, new Random("weighted-ensemble", seed), threads, ways);
+  const journal = new Journal(checkpoint);
+  const work =
+    effort *
+    WELL_WORK *
+    Math.min(MOST_WELLS, motions.length) *
+    Math.sqrt(motions[0].coordinate.channels.length / motions.length);
+  const crossings = crossAll(
+    motions,
+    ways,
+    { seed, work, tolerance: tolerance / Math.SQRT2 },
+    journal,
+    progress,
+  );
+  return {
+    kinetics: kineticsFrom(search, crossings, ways, tolerance, warn),
+    motions,
+    crossings,
+    journal,
+  };
 }

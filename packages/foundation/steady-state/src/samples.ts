@@ -1,6 +1,6 @@
 import type { WeightedSamples } from "@eprnet/dynamics";
 import { concatenate, range, takeRows } from "@eprnet/kernels";
-import type { Walkers } from "./populations.ts";
+import type { PlacedWalkers, Walkers } from "./populations.ts";
 
 export function normalised(weights: Float64Array): Float64Array {
   const total = weights.reduce((sum, weight) => sum + weight, 0);
@@ -8,13 +8,17 @@ export function normalised(weights: Float64Array): Float64Array {
 }
 
 /** Some populations of one attractor as one, with a total weight of 1. */
-export function pooled(groups: readonly Walkers[]): Walkers {
-  const [points, weights] = (["points", "weights"] as const).map((field) =>
+export function pooled(groups: readonly PlacedWalkers[]): PlacedWalkers {
+  const [points, weights, cells] = (["points", "weights", "cells"] as const).map((field) =>
     concatenate(groups.map((group) => group[field])),
   );
   const size = points.length / weights.length;
   const kept = range(weights.length).filter((row) => weights[row] > 0 && !Number.isNaN(points[row * size]));
-  return { points: takeRows(points, size, kept), weights: normalised(takeRows(weights, 1, kept)) };
+  return {
+    points: takeRows(points, size, kept),
+    weights: normalised(takeRows(weights, 1, kept)),
+    cells: takeRows(cells, 1, kept),
+  };
 }
 
 /** The attractors' walkers as one set, each with its probability as its total weight. */

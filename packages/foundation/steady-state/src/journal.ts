@@ -1,5 +1,5 @@
-import { deserialize, serialize } from "node:v8";
 import type { StepTools } from "@eprnet/stage";
+import { deserialize, serialize } from "node:v8";
 
 interface Phase {
   readonly course: object;

@@ -1,6 +1,6 @@
 import {
-  type Code,
   type Body,
+  type Code,
   type Column,
   Columns,
   concatenate,

@@ -4,13 +4,13 @@ import type { StepTools } from "@eprnet/stage";
 import { CELLS } from "./heights.ts";
 import type { Journal } from "./journal.ts";
 import type { Binning } from "./kernel/round.ts";
-import { type Motion, Populations, roundCost, ROUNDS_IN_BLOCK, type Walkers } from "./populations.ts";
+import { type Motion, type PlacedWalkers, Populations, roundCost, ROUNDS_IN_BLOCK } from "./populations.ts";
 import { pooled } from "./samples.ts";
 import { keepSnapshot, type Snapshots } from "./snapshots.ts";
 
 export const REPLICAS = 8;
 /** Walkers for each channel of each replica. One without planes wants one for each squared standard deviation of its length. */
-const [FEWEST, USUAL, PLENTY] = [16, 128, 1500];
+const [FEWEST, USUAL, PLENTY] = [32, 128, 1500];
 const CELLS_IN_BIN = 16;
 /** The claim on walkers of a bin past the top, where one on the climb has about 1. */
 const DOWNHILL = 0.1;
@@ -21,13 +21,12 @@ const FILLING = 2;
 /** A run that lasts fewer descents than this may seem steady while most of the flow is still on its way down. */
 const DESCENTS = 4;
 /** Rounds last so long that a walker's importance changes by about this, in its logarithm. */
-const CHANGE = +(process.env.CH ?? 0.22);
+const CHANGE = 0.22;
 /** In time steps. */
 const [SHORTEST_ROUND, LONGEST_ROUND] = [1 / 8, 64];
 /** The run grows by this factor between two looks at its errors. With more it would stop on a lucky small one. */
 const GROWTH = 1.25;
-/** Where the error is still above `UNSURE`, the run goes on to at most this many times its work. */
-export const [OVERTIME, UNSURE] = [5, 0.025];
+
 /** The weight that may blow up, for each population and relaxation time. */
 export const MOST_LOST = 0.01;
 
@@ -43,7 +42,7 @@ export interface Crossings {
   readonly rates?: number[][];
   /** The standard error of the logarithm of a rate, as the root mean square over the channels. */
   readonly error: number;
-  readonly walkers: Walkers;
+  readonly walkers: PlacedWalkers;
   /** The length of a round. */
   readonly round: number;
   /** What its guide remembers. */
@@ -140,11 +139,7 @@ function populationsOn(motion: Motion, work: number): Populations<Binning> {
     binOf: (_body, { cell }) => i32.div_u(cell, CELLS_IN_BIN),
     // Importance alone would be best if the heights were right, and equal claims if nothing were known of them.
     claim: (_body, bin, importance) =>
-      select(
-        pastTheTop.at(i32.mul(bin, CELLS_IN_BIN)),
-        f64.of(DOWNHILL),
-        process.env.LIN ? importance : f64.sqrt(importance),
-      ),
+      select(pastTheTop.at(i32.mul(bin, CELLS_IN_BIN)), f64.of(DOWNHILL), f64.sqrt(importance)),
   }));
 }
 
@@ -195,17 +190,14 @@ export function measureCrossings(
     while (!course.done) {
       advance();
       const spent = course.work / limits.work;
-      if (course.time >= GROWTH * course.looks.at(-1)!.time || spent >= OVERTIME) {
+      if (course.time >= GROWTH * course.looks.at(-1)!.time || spent >= 1) {
         course.looks.push(lookAt(course.time, course.exposures));
         const steady = steadyPart(motion, course.looks);
         const error = steady ? errorOf(motion, steady.rates) : Infinity;
         const isLeaking = (course.lost * relaxation) / course.time > MOST_LOST;
-        course.done =
-          error < limits.tolerance ||
-          (spent >= 1 / GROWTH && (error < UNSURE || isLeaking)) ||
-          spent >= OVERTIME;
+        course.done = error < limits.tolerance || spent >= 1 || (spent > 0.2 && isLeaking);
       }
-      progress(spent / (spent + 0.5), "measuring the rates");
+      progress(spent, "measuring the rates");
       journal.offer();
     }
     const { time, taken, round, work, looks } = course;
@@ -226,8 +218,6 @@ export function measureCrossings(
         )} err ${steady && errorOf(motion, steady.rates).toFixed(3)} lost ${course.lost} WS ${steady && (errorOf(motion, steady.rates) ** 2 * ensemble.stepsTaken * (1 - from / time)).toFixed(0)} VAR ${steady && ((errorOf(motion, steady.rates) ** 2 * work) / 1e6).toFixed(2)}`,
       );
     if (process.env.CELLS) {
-      const c = new Float64Array(24),
-        m = new Float64Array(24);
       const H = memory.heights.values,
         G = guide.heights.values;
       console.log(

@@ -8,21 +8,21 @@ import {
   i32,
   select,
 } from "@eprnet/kernels";
+import { Guide } from "../guide.ts";
 import { CELLS } from "../heights.ts";
 import { PLANES } from "../planes.ts";
 import type { ProgressCoordinate } from "../progress.ts";
 
 export interface Location {
-  /** Counted among the channels of the walker's own attractor. */
-  readonly channel: Code;
-  /** From 0 on that attractor to 1 at the next. */
-  readonly progress: Code;
-  /** The same along the straight lines, with no bound; −∞ for a state that has blown up. */
+  /** Among the cells of its own attractor's channels, and the guide's height there. */
+  readonly cell: Code;
+  readonly height: Code;
+  /** From 0 on that attractor to 1 at the next, along the straight lines and with no bound; −∞ for a state that has blown up. */
   readonly straight: Code;
 }
 
 export interface Locator {
-  /** The channel along which a walker has come furthest from an attractor. It moves the walker on among the planes. */
+  /** Its place on the channel along which a walker has climbed highest. It moves the walker on among the planes. */
   locate(body: Body, label: Code, walker: Code, state: readonly Code[]): Location;
   /** Gives a walker the planes that another has passed, or none. */
   follow(body: Body, walker: Code, parent?: Code): void;
@@ -31,7 +31,12 @@ export interface Locator {
 }
 
 /** Emits a progress coordinate. */
-export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walkers: number): Locator {
+export function locatorOf(
+  columns: Columns,
+  coordinate: ProgressCoordinate,
+  guide: Guide,
+  walkers: number,
+): Locator {
   const { size, channels } = coordinate;
   const [firstAnchor, firstChannel, targets] = [
     coordinate.firstAnchor,
@@ -101,8 +106,8 @@ export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walk
   }
 
   const rims = columns.reals(channels.map(({ rim = 0 }) => rim));
-  const most = Math.max(...coordinate.cores.map((_, label) => coordinate.channelsOf(label).length));
-  const counts = columns.integers(walkers * most);
+  const slots = Math.max(...coordinate.cores.map((_, label) => coordinate.channelsOf(label).length));
+  const counts = columns.integers(walkers * slots);
 
   /** How many of a climb's planes a walker has passed, with its share of the way to the next. It goes on from its last count, since a climb may bend back through them. */
   function planesPassed(body: Body, first: Code, slot: Code, state: readonly Code[]): Code {
@@ -136,18 +141,20 @@ export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walk
 
   return {
     follow: (body, walker, parent) =>
-      body.loop(0, most, 1, (channel) =>
+      body.loop(0, slots, 1, (channel) =>
         counts.set(
           body,
-          i32.add(i32.mul(walker, most), channel),
-          parent ? counts.at(i32.add(i32.mul(parent, most), channel)) : i32.of(0),
+          i32.add(i32.mul(walker, slots), channel),
+          parent ? counts.at(i32.add(i32.mul(parent, slots), channel)) : i32.of(0),
         ),
       ),
     locate(body, label, walker, state) {
       const [home, own] = nearestAnchor(body, label, state);
       const row = body.integer(i32.mul(home, coordinate.biases.length));
       const straight = body.real(f64.of(-Infinity));
-      const [best, progress] = largest(body, firstChannel.at(label), firstChannel.at(label, 1), (channel) => {
+      const [cell, height, most] = [body.integer(0), body.real(f64.of(0)), body.real(f64.of(-Infinity))];
+      body.loop(firstChannel.at(label), firstChannel.at(label, 1), 1, (channel) => {
+        const within = body.integer(i32.sub(channel, firstChannel.at(label)));
         const [anchor, score] = nearestAnchor(body, body.integer(targets.at(channel)), state);
         const share = f64.add(0.5, f64.mul(f64.sub(score, own), overGaps.at(i32.add(row, anchor))));
         const [reached, first] = [
@@ -165,16 +172,23 @@ export function locatorOf(columns: Columns, coordinate: ProgressCoordinate, walk
           body.set(reached, f64.div(f64.add(passed, beyond), CELLS));
         };
         body.when(i32.lt_s(i32.of(-1), first), () => {
-          const slot = body.integer(i32.add(i32.mul(walker, most), i32.sub(channel, firstChannel.at(label))));
+          const slot = body.integer(i32.add(i32.mul(walker, slots), within));
           climbed(planesPassed(body, first, slot, state));
         });
         body.when(f64.gt(rims.at(channel), 0), () => {
           const out = f64.div(f64.sqrt(squareFrom(body, label, home, state)), rims.at(channel));
           climbed(body.real(f64.mul(f64.min(out, 1), PLANES)));
         });
-        return reached;
+        const [there, level] = guide.place(body, within, reached);
+        // Progress decides between channels whose heights are still unknown.
+        const rank = body.real(f64.add(level, reached));
+        body.when(f64.gt(rank, most), () => {
+          body.set(most, rank);
+          body.set(cell, there);
+          body.set(height, level);
+        });
       });
-      return { channel: body.integer(i32.sub(best, firstChannel.at(label))), progress, straight };
+      return { cell, height, straight };
     },
     coreOf(body, label, state) {
       const nearest = largest(body, i32.of(0), i32.of(coordinate.cores.length), (other) =>

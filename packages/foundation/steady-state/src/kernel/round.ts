@@ -35,6 +35,8 @@ export interface RoundMemory extends Pick<Resampling, "firsts" | "seeds"> {
   /** By walker: its importance, which is its weight times e^height, and that height. */
   readonly importances: Column<Float64Array>;
   readonly heights: Column<Float64Array>;
+  /** By walker, its cell along the channels. */
+  readonly cells: Column<Int32Array>;
   /** The weight that has passed from population g to attractor j, at g·attractors + j. */
   readonly flux: Column<Float64Array>;
   readonly tallies: Column<Float64Array>;
@@ -56,9 +58,14 @@ export function defineRoundEnd(
   const { size } = coordinate;
   const [attractors, populations, walkerCount] = [coordinate.cores.length, groups.length - 1, groups.at(-1)!];
   // The attractor is data, so that the kernels of all attractors have the same code and compile once.
-  const [firsts, seeds, addresses, bins, own] = [groups, populations, walkerCount, walkerCount, [home]].map(
-    (initial) => columns.integers(initial),
-  );
+  const [firsts, seeds, addresses, bins, cells, own] = [
+    groups,
+    populations,
+    walkerCount,
+    walkerCount,
+    walkerCount,
+    [home],
+  ].map((initial) => columns.integers(initial));
   const [importances, heights, flux, tallies, entries] = [
     walkerCount,
     walkerCount,
@@ -66,7 +73,7 @@ export function defineRoundEnd(
     populations * TALLY.length,
     populations * size,
   ].map((count) => columns.reals(count));
-  const locator = locatorOf(columns, coordinate, walkerCount);
+  const locator = locatorOf(columns, coordinate, guide, walkerCount);
   const ratioAt = length / lanes - 1;
   const field = (address: Code, at: number): Code => `(f64.load offset=${at * stride} ${address})`;
   const setField = (body: Body, address: Code, at: number, value: Code): void =>
@@ -79,8 +86,8 @@ export function defineRoundEnd(
     body.loop(firsts.at(population), firsts.at(population, 1), 1, (walker) => {
       const address = body.integer(addresses.at(walker));
       const state = Array.from({ length: size }, (_, axis) => body.real(field(address, axis)));
-      const { channel, progress, straight } = locator.locate(body, label, walker, state);
-      const [cell, height] = guide.place(body, channel, progress);
+      const { cell, height, straight } = locator.locate(body, label, walker, state);
+
       const [isSound, target] = [f64.lt(f64.abs(straight), ASTRAY), -1].map((value) => body.integer(value));
       const fall = body.real(
         f64.sub(select(isSound, field(address, ratioAt), f64.of(0)), heights.at(walker)),
@@ -117,6 +124,7 @@ export function defineRoundEnd(
       guide.record(body, population, cell, weight);
       importances.set(body, walker, importance);
       heights.set(body, walker, height);
+      cells.set(body, walker, cell);
       for (let source = 0; source < guide.sources; source++)
         setField(
           body,
@@ -139,6 +147,7 @@ export function defineRoundEnd(
     copyState(body, parent, child) {
       locator.follow(body, child, parent);
       heights.set(body, child, heights.at(parent));
+      cells.set(body, child, cells.at(parent));
       const [from, to] = [parent, child].map((walker) => body.integer(addresses.at(walker)));
       for (let at = 0; at < ratioAt; at++) setField(body, to, at, field(from, at));
     },
@@ -147,5 +156,5 @@ export function defineRoundEnd(
     body.call(sort, population);
     body.call(resample, population, thread);
   });
-  return { firsts, seeds, importances, heights, addresses, flux, tallies, entries };
+  return { firsts, seeds, importances, heights, cells, addresses, flux, tallies, entries };
 }

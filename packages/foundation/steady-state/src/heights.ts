@@ -5,7 +5,7 @@ import { CLIMBING, PLANES, type Planes } from "./planes.ts";
 /** Progress along a channel is recorded in this many cells. */
 export const CELLS = 192;
 /** This share of a channel's weight lies above the floor of the well. Guiding more would unsettle the well's own weight. */
-const ABOVE_FLOOR = Math.exp(-(process.env.FL ?? 2.5));
+const ABOVE_FLOOR = Math.exp(-2.5);
 /** Densities and slopes are taken over this many cells to either side. */
 const SPAN = 4;
 
@@ -51,5 +51,5 @@ export function tiltsFrom(heights: Float64Array, { gaps, directions }: Planes): 
   const slopes = gaps.map(
     (_, cell) => (cell && sumAround(rises, cell, PLANES) / sumAround(gaps, cell, PLANES)) || 0,
   );
-  return directions.map((part, at) => +(process.env.TF ?? 1) * part * slopes[Math.floor(at / sources)]);
+  return directions.map((part, at) => part * slopes[Math.floor(at / sources)]);
 }

@@ -1,11 +1,11 @@
-import type { Walkers } from "./populations.ts";
+import type { PlacedWalkers, Walkers } from "./populations.ts";
 
 const MOST_SAMPLES = 300_000;
 const MOST_COORDINATES = 4.5e6;
 
 /** The populations at evenly spaced blocks of a phase. */
 export interface Snapshots {
-  taken: Array<{ readonly time: number; readonly groups: Walkers[] }>;
+  taken: Array<{ readonly time: number; readonly groups: PlacedWalkers[] }>;
   spacing: number;
 }
 
@@ -15,7 +15,7 @@ export function keepSnapshot(
   block: number,
   time: number,
   share: number,
-  take: () => Walkers[],
+  take: () => PlacedWalkers[],
 ): void {
   if (block % snapshots.spacing !== 0 && snapshots.taken.length > 0) return;
   const count = snapshots.taken.push({ time, groups: take() });

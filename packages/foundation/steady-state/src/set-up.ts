@@ -1,10 +1,17 @@
-import { type AttractorSearch, relaxationTime, slowestRelaxation, statesOn } from "@eprnet/attractors";
 import {
-  stepCost,
-  type Method,
+  type AttractorSearch,
+  isStiff,
+  relaxationTime,
+  slowestRelaxation,
+  statesOn,
+  statesOnAll,
+} from "@eprnet/attractors";
+import {
+  chooseMethod,
   type Model,
   openEnsemble,
   reflectInside,
+  stepCost,
   survivors,
   turnsIn,
   type Variable,
@@ -37,7 +44,6 @@ function withImages(variables: readonly Variable[], states: Float64Array): Float
 export function setUp(
   model: Model,
   search: AttractorSearch,
-  method: Method,
   random: Random,
   threads: Threads,
   ways: WaysOut,
@@ -47,13 +53,20 @@ export function setUp(
   const { size } = space;
   const count = Math.max(Math.ceil(PILOTS / sets.length), 8 * size, 64);
   const onAttractors = sets.map((_, label) => statesOn(search, label, count, random));
+  const shortestStep = slowestRelaxation(search) / MOST_PILOT_STEPS;
+  const method = isStiff(search)
+    ? "controlled"
+    : chooseMethod(model, statesOnAll(search, count, random), shortestStep, threads);
   const pilots = closing(
     openEnsemble(method, { model, start: onAttractors[0], random, threads }),
     (ensemble) => {
-      // A barrier's error is multiplied by its height, so the step is half the sampler's.
-      const steps = onAttractors.map((start) => {
+      const steps = onAttractors.map((start, label) => {
         ensemble.place(start);
-        return ensemble.settle(model.noise) / +(process.env.ST ?? 2);
+        // Heun's error goes as the square of the step, and a rate's as that times its barrier. Controlled steps see to their own.
+        return (
+          ensemble.settle(model.noise) /
+          (method === "heun" ? Math.sqrt(Math.max(4, ways.depths[label] / 4)) : 1)
+        );
       });
       return onAttractors.map((start, label) => {
         // A fixed step must also suit the wells at which walkers arrive.
