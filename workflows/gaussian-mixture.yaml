@@ -4,40 +4,44 @@ steps:
   model:
     stage: dynamics-registry
     with: { model: gaussian-mixture }
+  # Plain trajectories rarely cross between the wells, so a weighted ensemble gives the samples.
   samples:
-    stage: sampler
+    stage: weighted-ensemble
     in: { model: model }
-    with: { count: 2048, snapshots: 100 }
+    with: { variables: [x1, x2] }
   enhanced:
     stage: enhancer
     in: { model: model, samples: samples }
     with: { count: 30000 }
   potential:
     stage: potential-trainer
-    in: { model: model, samples: samples, enhanced: enhanced }
+    in: { model: model, samples: samples, weighted: samples, enhanced: enhanced }
   fresh:
     stage: fresh-sampler
     in: { model: model, samples: samples }
   score:
     stage: evaluator
-    in: { model: model, samples: samples, fresh: fresh, potential: potential }
-  # Trajectories rarely cross between the wells, so their shares come from the full potential.
-  balanced:
-    stage: basin-balancer
-    in: { model: model, samples: samples, potential: potential }
+    in: { model: model, samples: samples, weighted: samples, fresh: fresh, potential: potential }
   force:
     stage: force-projector
-    in: { model: model, samples: balanced }
-    with: { variables: [x1, x2] }
+    in: { model: model, samples: samples, weighted: samples }
   reduced:
     stage: potential-trainer
-    in: { model: model, samples: balanced, force: force }
+    in: { model: model, samples: samples, weighted: samples, force: force }
   reducedScore:
     stage: evaluator
-    in: { model: model, samples: balanced, fresh: fresh, potential: reduced }
+    in: { model: model, samples: samples, weighted: samples, fresh: fresh, potential: reduced }
   analysis:
     stage: analyzer
-    in: { model: model, samples: samples, potential: potential, score: score, reduced: reduced, force: force }
+    in:
+      model: model
+      samples: samples
+      weighted: samples
+      potential: potential
+      score: score
+      reduced: reduced
+      reducedScore: reducedScore
+      force: force
   report:
     stage: reporter
     in:

@@ -1,11 +1,11 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { compileDrift, equationsOf, simulate } from "@eprnet/dynamics";
 import { loadModel } from "@eprnet/dynamics-registry";
-import { distance, fixedThreads, leastBy, mean, Random, repeatedTo, rowsOf } from "@eprnet/kernels";
+import { distance, fixedThreads, mean, Random, repeatedTo, rowsOf } from "@eprnet/kernels";
 import { solveOde } from "@eprnet/ode";
 import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
-import { parse, stringify } from "yaml";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { stringify } from "yaml";
 import { reducedError } from "../hard/reduced-error.ts";
 import { type HardSystem, tuned, unseen, writeHardSystem } from "../hard/systems.ts";
 import { exactEntropyProduction, exactProbability } from "../hard/truth.ts";
@@ -33,8 +33,12 @@ const TIMES = new Map([
 
 /** Whether each stated 95% interval held the truth. */
 const covers: number[] = [];
+/** How far outside it the truth lay, in its widths. */
+const misses: number[] = [];
 function countCover(interval: readonly [number, number] | undefined, truth: number): void {
-  if (interval) covers.push(Number(interval[0] <= truth && truth <= interval[1]));
+  if (!interval) return;
+  covers.push(Number(interval[0] <= truth && truth <= interval[1]));
+  misses.push(Math.max(0, interval[0] - truth, truth - interval[1]) / (interval[1] - interval[0]) || 0);
 }
 
 const landscapes = (...command: readonly string[]): Array<Measured<Summary>> =>
@@ -43,32 +47,9 @@ const landscapes = (...command: readonly string[]): Array<Measured<Summary>> =>
     .map((seed) => measure<Summary>(["landscape", ...command, "--seed", String(seed)]));
 const percentOff = (found: number, truth: number): number => 100 * Math.abs(found / truth - 1);
 
-/** Runs a finished run's weighted ensemble again with nothing beside it, since in `landscape` it shares the cores with the trainer. */
-function weightedAlone({ out }: Measured<Summary>): Measured<Summary> {
-  const workflow = parse(readFileSync(join(out, "workflow.yaml"), "utf8")) as {
-    steps: Record<string, unknown>;
-  };
-  const { model, samples, weighted } = workflow.steps;
-  const file = join(out, "weighted.yaml");
-  writeFileSync(file, stringify({ ...workflow, steps: { model, samples, weighted } }));
-  return measure<Summary>(["run", file]);
-}
-
-const weightedSeconds = ({ summary }: Measured<Summary>): number =>
-  summary.steps.find(({ id }) => id === "weighted")?.seconds ?? 0;
-
-function describeCost(runs: ReadonlyArray<Measured<Summary>>, bounded = true): void {
-  const slowest = leastBy(runs, (run) => -weightedSeconds(run));
-  if (weightedSeconds(slowest) > 0) {
-    const alone = weightedAlone(slowest);
-    figure(
-      "slowest weighted ensemble, alone",
-      weightedSeconds(alone),
-      "s",
-      bounded ? { atMost: 20 } : undefined,
-    );
-    figure("its peak memory, with the sampler's", alone.megabytes, "MB", { atMost: 1000 });
-  }
+function describeCost(runs: ReadonlyArray<Measured<Summary>>): void {
+  const sampling = runs.map(({ summary }) => summary.steps.find(({ id }) => id === "samples")?.seconds ?? 0);
+  figure("steady state, slowest", Math.max(...sampling), "s");
   figure("whole command, slowest", Math.max(...runs.map((run) => run.seconds)), "s");
   figure("its peak memory", Math.max(...runs.map(({ megabytes }) => megabytes)), "MB");
   console.log(`    probabilities from: ${runs.map(({ summary }) => summary.probabilitySource).join(", ")}`);
@@ -83,7 +64,7 @@ function hardSystem(system: HardSystem): void {
     countCover(probabilityInterval, truth);
     return percentOff(probability ?? NaN, truth);
   });
-  figure("worst probability", Math.max(...gaps), "%", { atMost: 15 });
+  figure("worst probability", Math.max(...gaps), "%", { atMost: 5 });
 
   const rate = exactEntropyProduction(system);
   const rates = runs.map(({ summary }) => summary.entropyProduction);
@@ -104,6 +85,11 @@ function hardSystem(system: HardSystem): void {
       { atMost: 2 },
     );
 
+  figure(
+    "full potential, worst measured error",
+    Math.max(...runs.map(({ summary }) => summary.errorOverNoise?.full ?? NaN)),
+    "D",
+  );
   const errors = runs.map(({ summary, out }) => reducedError(system, summary.reduced.variables, out));
   figure("reduced landscape, worst root mean square", Math.max(...errors.map(({ rms }) => rms)), "D", {
     atMost: system.name === "switches-2-deep" ? 0.5 : 0.15,
@@ -132,7 +118,7 @@ function maierStein(): void {
         `worst time at β = ${beta}, D = ${NOISES[at]}`,
         Math.max(...found.map((time) => percentOff(time?.value ?? NaN, truth))),
         "%",
-        { atMost: 15 },
+        { atMost: 10 },
       );
       return runs;
     }),
@@ -145,7 +131,7 @@ function maierStein(): void {
       ),
     ),
     "%",
-    { atMost: 15 },
+    { atMost: 5 },
   );
   describeCost(all);
 }
@@ -209,7 +195,7 @@ function stemCell(): void {
     "",
     { atMost: 0.01 },
   );
-  describeCost(runs, false);
+  describeCost(runs);
 }
 
 export default {
@@ -228,8 +214,9 @@ export default {
       run();
     }
     if (covers.length === 0) return;
+    figure("worst miss of an interval", Math.max(...misses), "widths", { atMost: 2 });
     figure(`95% intervals that hold the truth, of ${covers.length}`, 100 * mean(covers), "%", {
-      atLeast: 85,
+      atLeast: 90,
     });
   },
 } satisfies Benchmark;

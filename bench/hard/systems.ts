@@ -1,7 +1,7 @@
 // Stiff, deep and many-welled systems whose steady state is known exactly.
+import { differentiate, parseFormula, printFormula } from "@eprnet/expressions";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { differentiate, parseFormula, printFormula } from "@eprnet/expressions";
 import { stringify } from "yaml";
 
 /** A variable that is Gaussian about a function of its block's core, with the potential stiffness·(z − mean)²/2. */
@@ -73,6 +73,45 @@ export const tuned: readonly HardSystem[] = [
         })),
       },
     ],
+  },
+  {
+    name: "nine-wells",
+    noise: 0.08,
+    blocks: [
+      {
+        core: ["a"],
+        potential: "6.75*a^2*(a^2 - 1)^2 + 0.05*a",
+        followers: [{ name: "u", mean: "tanh(a)", stiffness: 3 }],
+      },
+      {
+        core: ["b"],
+        potential: "6.75*b^2*(b^2 - 1)^2 - 0.03*b",
+        followers: [
+          { name: "v", mean: "0.5*b^2", stiffness: 3 },
+          { name: "w", mean: "0.6*sin(2*b)", stiffness: 3 },
+        ],
+      },
+    ],
+    couplings: [
+      ["a", "v", 0.4],
+      ["b", "u", 0.5],
+    ],
+  },
+  {
+    name: "thin-valley",
+    noise: 0.12,
+    blocks: [
+      {
+        core: ["x"],
+        potential: "(x^2 - 1)^2 + 0.08*x",
+        followers: [
+          { name: "u", mean: "0.6*sin(2*x)", stiffness: 100 },
+          { name: "v", mean: "0.5*x^2", stiffness: 1000 },
+          { name: "w", mean: "tanh(2*x)", stiffness: 300 },
+        ],
+      },
+    ],
+    couplings: [["x", "u", 0.3]],
   },
   { name: "cycle-3", noise: 0.002, blocks: [ring(["p*q"])] },
   { name: "cycle-6", noise: 0.01, blocks: [ring(["p*q", "p^2", "sin(2*q)", "p + q^2"])] },

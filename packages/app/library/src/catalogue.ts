@@ -1,4 +1,3 @@
-import { dirname } from "node:path";
 import { builtInNames, dynamicsRegistry } from "@eprnet/dynamics-registry";
 import { type AnyStage, decodeInput, notingReads, readUserFile, YamlSource } from "@eprnet/stage";
 import { decodeText } from "@eprnet/tables";
@@ -12,6 +11,8 @@ import {
   type WorkflowSource,
 } from "@eprnet/workflow";
 import builtIn from "embed:stages";
+import { dirname } from "node:path";
+import { migrated } from "./migrate.ts";
 
 /** The registry, with each added model's name standing for its file. */
 function knowing(models: Plugins["models"], registry: AnyStage): AnyStage {
@@ -48,7 +49,13 @@ export async function planWithPlugins(source: WorkflowSource, overrides?: readon
   const { files, stages } = await catalogue(
     plugins.map((specifier, index) => ({ specifier, directory, place: source.locate(["plugins", index]) })),
   );
-  const { result, read } = notingReads(() => planWorkflow(source, stages, overrides));
+  const { result, read } = notingReads(() =>
+    planWorkflow(
+      migrated(source, (name) => stages.some(({ stage }) => stage.name === name)),
+      stages,
+      overrides,
+    ),
+  );
   return { ...result, plugins: files, read: [source.file, ...read] };
 }
 

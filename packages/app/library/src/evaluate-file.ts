@@ -1,8 +1,8 @@
-import { join } from "node:path";
 import type { Potential } from "@eprnet/potentials";
 import { badInput, readUserFile, type Warning } from "@eprnet/stage";
 import { type NamedColumn, pointColumns, readPointFile, UnreadableFile } from "@eprnet/tables";
 import { isProvisional } from "@eprnet/workflow";
+import { join } from "node:path";
 import { evaluatePotential } from "./potentials.ts";
 import { savedPotentials } from "./saved-potentials.ts";
 
@@ -34,6 +34,7 @@ function choose(saved: ReadonlyMap<string, Potential>, columns: readonly string[
 export function evaluateFile(
   directory: string,
   file: string,
+  options: { readonly doubtful?: boolean } = {},
 ): { columns: NamedColumn[]; warnings: Warning[] } {
   const saved = savedPotentials(directory);
   const { folder, potential, points } = readUserFile(file, (bytes) => {
@@ -45,7 +46,7 @@ export function evaluateFile(
     return { folder: place, potential: chosen, points: table.points(chosen.variables) };
   });
   const { variables } = potential;
-  const { value, gradient, covered } = evaluatePotential(potential, points);
+  const { value, gradient, covered } = evaluatePotential(potential, points, options);
   const outside = covered.filter((flag) => flag === 0).length;
   const message = `${outside} of ${covered.length} points lie outside the domain on which the potential was computed, where U is extrapolated or empty. Their "covered" is 0.`;
   return {

@@ -32,8 +32,13 @@ const compiled = new WeakMap<Potential, PotentialFunction>();
 export function evaluatePotential(
   potential: Potential,
   points: Float64Array | ReadonlyArray<readonly number[]>,
+  { doubtful }: { readonly doubtful?: boolean } = {},
 ): Evaluation {
-  const { variables } = potential;
+  const { variables, failed } = potential;
+  if (failed && !doubtful)
+    throw badInput(
+      `This potential failed its tests of trust. ${failed.join(". ")}. To have its values all the same, use --doubtful, or { doubtful: true } in a program.`,
+    );
   const flat = points instanceof Float64Array;
   if (flat ? points.length % variables.length !== 0 : points.some((row) => row.length !== variables.length))
     throw badInput(`Each point needs ${variables.length} coordinates: ${variables.join(", ")}.`);

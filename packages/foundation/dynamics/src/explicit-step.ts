@@ -1,4 +1,5 @@
 import { add, constant, type Expression, mul, schedule, symbol } from "@eprnet/expressions";
+import { dot, scaled, square } from "@eprnet/expressions/algebra";
 import {
   type Body,
   type Code,
@@ -12,10 +13,9 @@ import {
   type Simd,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
-import { dot, scaled, square } from "@eprnet/expressions/algebra";
-import { noiseCorrection } from "./varying-noise.ts";
 import { equationsOf } from "./equations.ts";
 import { type Model, type Variable, variableNames, wallsOf } from "./model.ts";
+import { noiseCorrection } from "./varying-noise.ts";
 
 /**
  * euler: Euler-Maruyama, weak order 1, one drift evaluation a step.
@@ -129,10 +129,21 @@ export function defineStep(
         simd,
       );
       variables.forEach((variable, axis) => {
-        const moved = reflect(body, simd, variable, simd.add(position[axis], moves[axis]));
+        const ahead = body.vector(simd.add(position[axis], moves[axis]));
+        const moved = reflect(body, simd, variable, ahead);
         if (scheme === "euler") return body.store(state, axis * rowBytes, moved);
         body.store(spare, predictedAt + axis * rowBytes, moved);
-        body.store(spare, halfwayAt + axis * rowBytes, simd.add(position[axis], moves[dimension + axis]));
+        // Through a wall the step goes on in the mirror image of the drift. Else a drift that presses there would err in first order.
+        const halfway = wallsOf(variable).reduce(
+          (own, wall, end) =>
+            Number.isFinite(wall)
+              ? body.vector(
+                  `(v128.bitselect ${simd.sub(simd.constant(2 * wall), own)} ${own} ${simd.op(end === 0 ? "lt" : "gt", ahead, simd.constant(wall))})`,
+                )
+              : own,
+          body.vector(simd.add(position[axis], moves[dimension + axis])),
+        );
+        body.store(spare, halfwayAt + axis * rowBytes, halfway);
       });
     });
   });

@@ -47,7 +47,11 @@ export function levenbergMarquardt(rows: LinearisedRows): Optimiser {
   return {
     step(parameters, terms) {
       rows.load(terms);
-      const { residuals, curvature } = rows.linearise(parameters);
+      let { residuals, curvature } = rows.linearise(parameters);
+      if (!Number.isFinite(Math.fround(dot(residuals, residuals)))) {
+        rows.dropUndefined();
+        ({ residuals, curvature } = rows.linearise(parameters));
+      }
       const losses = rows.meanSquares();
       const loss = dot(residuals, residuals);
       const gradient = normal.times(residuals);

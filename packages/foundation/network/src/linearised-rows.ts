@@ -1,9 +1,22 @@
-import { dot, GramLayout, GramSolver, PANEL_STRIDE, plus, times, VECTOR_BYTES } from "@eprnet/kernels";
+import {
+  dot,
+  GramLayout,
+  GramSolver,
+  PANEL_STRIDE,
+  plus,
+  rowsWhere,
+  takeIntegers,
+  times,
+  VECTOR_BYTES,
+} from "@eprnet/kernels";
 import { defineBackward, defineJacobianColumns } from "./backward.ts";
 import { withoutQuadratic } from "./quadratic.ts";
 import { type KernelOptions, RowKernel, RowKernelBuilder } from "./row-kernel.ts";
 import { type Term, termSize } from "./rows.ts";
 import { STRIP } from "./tile.ts";
+
+/** The square of a larger residual is no number in single precision. */
+const LARGEST = 1e18;
 
 /**
  * Scalar rows r and their Jacobian J, scaled so that ‖r‖² is the loss. It runs the same forward and backward
@@ -50,6 +63,22 @@ export class LinearisedRows {
           new Float64Array(term.rows.points.length / dimension).fill(factor);
         const { architecture, shape } = this.rows.terms[index].tile;
         return withoutQuadratic(architecture, shape, { ...term, rows: { ...term.rows, weight } });
+      }),
+    );
+  }
+
+  /** Loads the terms again without the rows whose residuals overflowed or had no value, at the parameters last used. */
+  dropUndefined(): void {
+    this.load(
+      this.terms.map((term, index) => {
+        const memory = this.rows.terms[index];
+        const residuals = memory.read(memory.tile.field.residual, 1);
+        const sound = rowsWhere(residuals.length, (row) => Math.abs(residuals[row]) < LARGEST);
+        if (sound.length === residuals.length) return term;
+        // An integral is nothing without all its points.
+        if (term.combinations || sound.length === 0)
+          return { rows: { points: new Float64Array() }, strength: 0 };
+        return { ...term, chosen: term.chosen ? takeIntegers(term.chosen, sound) : sound };
       }),
     );
   }

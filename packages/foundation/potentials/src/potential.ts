@@ -43,6 +43,8 @@ export interface Potential {
   /** How it was made, in a few words for a caption. */
   readonly method: string;
 
+  /** The tests of trust that it failed, in words. A report says so in what it saves. */
+  readonly failed?: readonly string[];
   readonly representation: Representation;
   /** Subtracted from the representation's values, so that the minimum is 0. */
   readonly offset: number;

@@ -32,7 +32,7 @@ const samples: Entries = {
     (more) => `Run for longer with ${more}, or raise --noise.`,
   ),
   "no-crossings": entry(
-    "The weighted ensemble did not link all the attractors within its work, or its walkers blew up. The samples are passed on as they came.",
+    "The weighted ensemble did not link all the attractors within its work, or its walkers blew up. The samples then have equal shares of the wells.",
     (more) => `Give it longer with ${more}, or raise --noise.`,
   ),
   "beyond-pole": entry(
@@ -118,7 +118,7 @@ const analysis: Entries = {
 
   "analysis-path-not-converged": entry(
     "A transition path did not converge, so its action may be far too high.",
-    (more) => `If one is missing, simulate for longer with ${more}.`,
+    "Rely on the measured times.",
   ),
   "analysis-path-missing": entry(
     "The drift is not defined between two attractors.",

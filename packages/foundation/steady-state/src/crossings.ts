@@ -152,7 +152,7 @@ export function measureCrossings(
 ): Crossings {
   const { timeStep, relaxation, label, coordinate } = motion;
   return closing(populationsOn(motion, limits.work), (populations) => {
-    const { guide, arrays, memory, ensemble } = populations;
+    const { guide, arrays, memory } = populations;
     const exposures = Array.from({ length: REPLICAS }, () => 0);
     const lookAt = (time: number, sums: readonly number[]): Look => ({
       time,
@@ -203,59 +203,6 @@ export function measureCrossings(
     const { time, taken, round, work, looks } = course;
     const steady = steadyPart(motion, looks);
     const from = steady?.from ?? time / 2;
-    if (process.env.DBG)
-      console.log(
-        `  ${label}: N ${ensemble.count / 8} ch ${coordinate.channelsOf(label).map((c) => c.to + (c.planes ? "p" : c.rim ? "r" : "s") + c.length.toFixed(0))} dt ${timeStep.toPrecision(2)} round ${(round / timeStep).toFixed(1)} relax ${(relaxation / timeStep).toFixed(0)} desc ${(motion.descent / timeStep).toFixed(0)} T/relax ${(time / relaxation).toFixed(1)} sub ${(ensemble.stepsTaken / ensemble.count / (time / timeStep)).toFixed(1)} work ${(work / 1e9).toFixed(1)} from ${(from / time).toFixed(2)} H ${guide.heights.values[160].toFixed(1)} MFPT ${Math.exp(
-          -logRateTo(
-            [...coordinate.cores.keys()],
-            ratesBetween(
-              looks.find((l) => l.time >= from)!,
-              looks.at(-1)!,
-            ),
-          ).log,
-        ).toPrecision(
-          4,
-        )} err ${steady && errorOf(motion, steady.rates).toFixed(3)} lost ${course.lost} WS ${steady && (errorOf(motion, steady.rates) ** 2 * ensemble.stepsTaken * (1 - from / time)).toFixed(0)} VAR ${steady && ((errorOf(motion, steady.rates) ** 2 * work) / 1e6).toFixed(2)}`,
-      );
-    if (process.env.CELLS) {
-      const H = memory.heights.values,
-        G = guide.heights.values;
-      console.log(
-        "   H",
-        [...G.subarray(0, 193)]
-          .filter((_, i) => i % 8 == 0)
-          .map((x) => x.toFixed(1))
-          .join(" "),
-      );
-      console.log(
-        "   th",
-        rowsOf(guide.tilts.values, guide.sources)
-          .slice(0, 192)
-          .filter((_, i) => i % 8 == 0)
-          .map((x) => Math.hypot(...x).toFixed(1))
-          .join(" "),
-      );
-      console.log(
-        "   reps",
-        steady?.rates
-          .map((r) =>
-            r
-              .filter(Boolean)
-              .map((x) => x.toPrecision(3))
-              .join("/"),
-          )
-          .join(" "),
-      );
-      const I = [...memory.importances.values.subarray(0, ensemble.count / 8).keys()].sort(
-        (a, b) => H[a] - H[b],
-      );
-      console.log(
-        "   W",
-        I.filter((_, i) => i % 8 == 0)
-          .map((i) => H[i].toFixed(1) + ":" + memory.importances.values[i].toPrecision(1))
-          .join(" "),
-      );
-    }
     return {
       rates: steady?.rates,
       error: steady ? errorOf(motion, steady.rates) : Infinity,

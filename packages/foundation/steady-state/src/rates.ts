@@ -92,6 +92,9 @@ function kineticsFrom(
 /** The most work on the rates out of a well with one channel, about six seconds on two cores; and the most wells that each get so much. */
 const [WELL_WORK, MOST_WELLS] = [1.3e10, 10];
 
+/** The usual relative standard error of a probability. */
+export const TOLERANCE = 0.02;
+
 export interface Weighing {
   /** Absent if the wells could not be weighed. */
   readonly kinetics?: Kinetics;

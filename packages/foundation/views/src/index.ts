@@ -1,4 +1,4 @@
 export { type ViewSettings, chooseView, viewSettings } from "./choose.ts";
 export { checkViewNames } from "./named.ts";
-export { offsetName, opened, valleyThrough } from "./opening.ts";
+export { opened } from "./opening.ts";
 export { type Projection, projectSamples } from "./projection.ts";

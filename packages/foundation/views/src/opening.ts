@@ -16,7 +16,6 @@ import {
   compileFormulas,
   deviation,
   dot,
-  leastBy,
   quantile,
   range,
   rowsOf,
@@ -29,11 +28,14 @@ import { coordinateOf } from "./components.ts";
 // That is a shear, which keeps areas, so U has the same values in the new coordinates.
 
 /** A valley is a thread if its samples lie this much nearer to its floor than they spread. */
-const THREAD = 1 / 20;
-const KNOTS = 12;
+const THREAD = 1 / 25;
+/** The numbers of hinges to try. More are taken only if they narrow the valley by this factor. */
+const [KNOTS, GAIN] = [[0, 4, 12, 24, 48], 1.1];
+
+const BENDING = 1e-9;
 
 /** The floor of a valley, as one coordinate in terms of the other. */
-export interface Valley {
+interface Valley {
   /** The coordinate that runs along it. */
   readonly axis: number;
   readonly floor: (along: Expression) => Expression;
@@ -44,43 +46,46 @@ export interface Valley {
 const brief = (value: number): Expression => constant(Number(value.toPrecision(8)));
 
 /** A sum of rounded hinges, which beyond the points goes on straight where a polynomial would swerve. */
-function valleyAlong(points: Float64Array, axis: number): Valley {
+function valleyAlong(points: Float64Array, axis: number, knots: number): Valley {
   const [places, heights] = [axis, 1 - axis].map((column) => takeColumns(points, 2, [column]));
-  const [low, high] = [0.002, 0.998].map((share) => quantile(places, share));
-  const gap = (high - low) / (KNOTS + 1);
+  const [low, high] = [0, 1].map((share) => quantile(places, share));
+  const gap = (high - low) / (knots + 1);
   const terms = (x: Expression): Expression[] => [
     constant(1),
     x,
-    ...Array.from(range(KNOTS), (knot) =>
+    ...Array.from(range(knots), (knot) =>
       apply("sqrt", add(apply("pow", sub(x, brief(low + (knot + 1) * gap)), constant(2)), brief(gap ** 2))),
     ),
   ];
   const design = compileFormulas(terms(symbol("x")), ["x"])(places);
-  const rows = Matrix.from1DArray(places.length, KNOTS + 2, design);
-  const factors = solve(rows, Matrix.columnVector(heights), true).to1DArray();
-  const offsets = rowsOf(design, KNOTS + 2).map((row, at) => Math.abs(heights[at] - dot(row, factors)));
+  const rows = Matrix.from1DArray(places.length, knots + 2, design);
+  // Without a price on its bends, the floor would swing where points are few.
+  const price = Matrix.diag(
+    Array.from(range(knots + 2), (term) => (term < 2 ? 0 : BENDING * places.length * gap ** 2)),
+  );
+  const factors = solve(
+    rows.transpose().mmul(rows).add(price),
+    rows.transpose().mmul(Matrix.columnVector(heights)),
+    true,
+  ).to1DArray();
+  const offsets = rowsOf(design, knots + 2).map((row, at) => heights[at] - dot(row, factors));
   return {
     axis,
     floor: (x) => sum(terms(x).map((term, at) => mul(brief(factors[at]), term))),
-    width: quantile(offsets, 0.8) / deviation(heights) || Infinity,
+    width: deviation(offsets) / deviation(heights) || Infinity,
   };
 }
 
-/** The valley in which some points of a plane lie. */
-export const valleyThrough = (points: Float64Array): Valley =>
-  leastBy(
-    [0, 1].map((axis) => valleyAlong(thinRows(points, 2, 2000), axis)),
-    ({ width }) => width,
+const valleyThrough = (points: Float64Array): Valley =>
+  KNOTS.flatMap((knots) => [0, 1].map((axis) => valleyAlong(points, axis, knots))).reduce((best, next) =>
+    GAIN * next.width < best.width ? next : best,
   );
-
-export const offsetName = (name: string, isLogarithm?: boolean): string =>
-  `${isLogarithm ? `ln ${name}` : name} − valley`;
 
 /** Some coordinates, with one measured from the floor of the valley if `states` along it make a thread, or if they would reduce nothing. */
 export function opened(model: Model, coordinates: Coordinates, states: Float64Array): Coordinates {
   const view = new View(model, coordinates);
   if (view.axes.length < 2 || turnsIn(view.variables)) return coordinates;
-  const valley = valleyThrough(view.project(states));
+  const valley = valleyThrough(thinRows(view.project(states), 2, 8000));
   if (valley.width > THREAD && !view.isFull) return coordinates;
   const { variables, derived = [] } = coordinates;
   const [along, across] = [valley.axis, 1 - valley.axis];
@@ -88,7 +93,7 @@ export function opened(model: Model, coordinates: Coordinates, states: Float64Ar
     view.axes[at] < 0
       ? parseFormula(derived.find(({ name }) => name === variables[at])!.formula)
       : coordinateOf(view.variables[at]);
-  const name = offsetName(variables[across], view.variables[across].isLogarithm);
+  const name = `${view.variables[across].isLogarithm ? "ln " : ""}${variables[across]} − valley`;
   const formula = printFormula(sub(formulaOf(across), valley.floor(formulaOf(along))));
   const kept = derived.filter((each) => each.name === variables[along]);
   const made = (bounds: Interval): Coordinates => ({

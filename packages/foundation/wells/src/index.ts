@@ -1,10 +1,9 @@
 export { boxBelow } from "./box.ts";
-export { type Cells, findCells, LEAST_BARRIER, type SampledPotential } from "./cells/cells.ts";
-export { type Cuts, cutsBetween, type FluxBalance, fluxBalance } from "./cells/cuts.ts";
-export { basinMasses, type Mass } from "./cells/masses.ts";
+export { type Cells, LEAST_BARRIER, type SampledPotential, findCells } from "./cells/cells.ts";
+export { type Cuts, type FluxBalance, cutsBetween, fluxBalance } from "./cells/cuts.ts";
+export { type Mass, basinMasses } from "./cells/masses.ts";
 export { Whitening } from "./cells/whitening.ts";
 export { type Heights, heightsOf } from "./heights.ts";
 export { type Landscape, landscapeOf } from "./landscape.ts";
 export { boundingBox, withMinimumAtZero } from "./minimum.ts";
-export { integrateBasins } from "./quadrature.ts";
 export { topographyOf } from "./topography/topography.ts";

@@ -1,8 +1,9 @@
-import { hasFinished, modelField, searchOf, type VectorField } from "@eprnet/attractors";
+import { AttractorSearch, hasFinished, modelField, searchOf, type VectorField } from "@eprnet/attractors";
 import {
   equationsOf,
   fieldOf,
   haveMixed,
+  type Kinetics,
   type Model,
   type SampleSet,
   Space,
@@ -13,8 +14,9 @@ import {
 import { closing, concatenate, Random, range, takeRows, thinRows } from "@eprnet/kernels";
 import { MOST_PATH_VARIABLES, noiseShapeOf } from "@eprnet/paths";
 import { compileForce, coverageOf, covered, type Potential, type ProjectedForce } from "@eprnet/potentials";
-import { cutShort, type Score, type StepTools, warningWithFix } from "@eprnet/stage";
+import { cutShort, failedTests, type Score, type StepTools, warningWithFix } from "@eprnet/stage";
 import type { Analysis } from "@eprnet/stage/kinds/analysis";
+import { TOLERANCE, weigh } from "@eprnet/steady-state";
 import { type Landscape, landscapeOf } from "@eprnet/wells";
 import { withBarrierErrors } from "./barrier-errors.ts";
 import { attractorName, describeAttractor, describeSaddle, orbitsOf } from "./describe-states.ts";
@@ -23,13 +25,15 @@ import { leakOf } from "./leak.ts";
 import { describeWeight, roughness } from "./probabilities.ts";
 import { rankedStates } from "./ranking.ts";
 import { limitSetsOf } from "./reduced-force.ts";
-import { describeTopography, minimaOf, shapeOf } from "./topography.ts";
 import { Simulator } from "./simulator.ts";
 import { describeSingleWell } from "./single-well.ts";
 import { attempt, type Study } from "./study.ts";
+import { describeTopography, minimaOf, shapeOf } from "./topography.ts";
 import { type TransitionLimits, transitionsOf, withRoutes } from "./transitions.ts";
 
 const MOST_SAMPLES = 4096;
+/** The `passageSteps` that make the weighted ensemble's usual work. */
+const STEPS_IN_EFFORT = 6e7;
 
 export interface Subject {
   readonly model: Model;
@@ -81,12 +85,17 @@ function findAll(
   const onAttractors = search.field.space.toModel(
     concatenate(search.sets.map(({ points }) => thinRows(points, space.size, 8))),
   );
-  const prepared = (potential: Potential | undefined): Landscape | undefined =>
-    potential &&
-    attempt("the extent of the landscape", warn, () =>
-      landscapeOf(model, potential, samples.points, onAttractors),
-    );
-  const [main, beside] = [prepared(subject.potential), prepared(subject.reduced)];
+  // A potential that failed its tests gives no wells, barriers or heights.
+  const prepared = (potential?: Potential, score?: Score): Landscape | undefined =>
+    potential && failedTests(score).length === 0
+      ? attempt("the extent of the landscape", warn, () =>
+          landscapeOf(model, potential, samples.points, onAttractors),
+        )
+      : undefined;
+  const [main, beside] = [
+    prepared(subject.potential, subject.score),
+    prepared(subject.reduced, subject.reducedScore),
+  ];
   const full = main?.view.isFull ? main : undefined;
 
   progress(0.05, "attractors");
@@ -96,7 +105,7 @@ function findAll(
       landscape && attempt("the minima and passes", warn, () => shapeOf(landscape, search, at ? "r" : "")),
   );
   const minima = full && shapes[0] ? minimaOf(shapes[0], space.names) : new Float64Array();
-  const found = attempt("the attractors", warn, () => rankedStates(study, search, full, minima));
+  const found = attempt("the attractors", warn, () => rankedStates(study, search, minima));
   progress(0.3, "transitions");
   const routed = found && attempt("the transitions", warn, () => withRoutes(study, full, found, limits));
   const states = routed?.states ?? found;
@@ -170,10 +179,22 @@ function findAll(
 /** Never fails: a part that cannot be done becomes a warning. */
 export function analyse(
   subject: Subject,
-  settings: TransitionLimits & { readonly seed: number },
-  { warn, progress, threads }: Pick<StepTools, "warn" | "progress" | "threads">,
+  settings: TransitionLimits & { readonly passageSteps: number; readonly seed: number },
+  tools: StepTools,
 ): Analysis {
-  const { model } = subject;
+  const [{ model, weighted }, { warn, progress, threads }] = [subject, tools];
+  function kineticsOf(search: AttractorSearch): Kinetics | undefined {
+    const isComplete =
+      weighted && (weighted.kinetics?.attractors ?? search.sets).length === search.sets.length;
+    if (isComplete || settings.passageSteps === 0) return isComplete ? weighted.kinetics : undefined;
+    const effort = settings.passageSteps / STEPS_IN_EFFORT;
+    return weigh(
+      model,
+      search,
+      { seed: settings.seed, effort, tolerance: TOLERANCE },
+      { ...tools, progress: () => {} },
+    ).kinetics;
+  }
   const analysis = attempt("its bearings", warn, () => {
     const random = new Random("analyzer", settings.seed);
     const samples = thinned(subject.samples, random);
@@ -199,8 +220,8 @@ export function analyse(
           shape,
           simulator,
           samples,
-          kinetics: subject.weighted?.kinetics,
-          score: subject.score,
+          kineticsOf,
+          isWeighted: weighted !== undefined,
           isSmall,
           random,
           warn,

@@ -1,7 +1,7 @@
 import { logStationary, overKinetics } from "@eprnet/attractors";
 import type { Kinetics } from "@eprnet/dynamics";
 import { type Escape, logRatesOf } from "@eprnet/paths";
-import { type Score, type Warning, warningWithFix } from "@eprnet/stage";
+import { type Warning, warningWithFix } from "@eprnet/stage";
 import type { Attractor, Findings } from "@eprnet/stage/kinds/analysis";
 
 /** The attractors' probabilities, and where they come from. */
@@ -31,18 +31,6 @@ export function fromKinetics(kinetics: Kinetics): Weighing {
   if (logs.some(({ spread }) => spread === undefined)) return { source: "actions", values };
   const spreads = logs.map(({ spread }) => spread!);
   return { source: "weighted-ensemble", values, spreads };
-}
-
-/** From the wells of a potential that passed its tests, if every attractor has one. `owners` are the wells' attractors. */
-export function fromWells(
-  wells: NonNullable<Score["wells"]>,
-  owners: Int32Array,
-  count: number,
-): Weighing | undefined {
-  const values = Array.from({ length: count }, (_, label) =>
-    wells.reduce((total, { probability }, at) => total + (owners[at] === label ? probability : 0), 0),
-  );
-  return owners.includes(-1) || values.includes(0) ? undefined : { source: "potential", values };
 }
 
 /** `labels` are the attractors' positions among the escapes. */

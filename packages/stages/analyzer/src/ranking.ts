@@ -14,12 +14,11 @@ import {
   searchWarning,
   sidesOf,
 } from "@eprnet/attractors";
-import { haveMixed } from "@eprnet/dynamics";
+import { haveMixed, type Kinetics } from "@eprnet/dynamics";
 import { validStates } from "@eprnet/dynamics/control";
 import { concatenate, rowsOf, thinRows } from "@eprnet/kernels";
 import type { Attractor } from "@eprnet/stage/kinds/analysis";
-import { integrateBasins, type Landscape } from "@eprnet/wells";
-import { fromKinetics, fromSamples, fromWells, type Weighing } from "./probabilities.ts";
+import { fromKinetics, fromSamples, type Weighing } from "./probabilities.ts";
 import { attempt, type Study } from "./study.ts";
 
 const NEWTON_STARTS = 64;
@@ -29,6 +28,7 @@ export interface RankedStates {
   readonly attractors: readonly LimitSet[];
   readonly shares: ReadonlyArray<Attractor["sampleShare"]>;
   readonly weighing?: Weighing;
+  readonly kinetics?: Kinetics;
   /** Each attractor's position in the model's search, and so in a weighted ensemble's rates. */
   readonly labels: readonly number[];
   readonly unstable: readonly FixedPoint[];
@@ -78,14 +78,9 @@ function warnOfDoubts({ warn }: Study, sets: readonly LimitSet[], astray: number
   }
 }
 
-/** The drift's states with their basin probabilities. `full` is a potential over all the variables, and `minima` are its own. */
-export function rankedStates(
-  study: Study,
-  search: AttractorSearch,
-  full: Landscape | undefined,
-  minima: Float64Array,
-): RankedStates {
-  const { field, simulator, samples, kinetics, score, isSmall, random, warn } = study;
+/** The drift's states with their basin probabilities. `minima` are those of a potential over all the variables. */
+export function rankedStates(study: Study, search: AttractorSearch, minima: Float64Array): RankedStates {
+  const { field, simulator, samples, isSmall, random, warn } = study;
   const { space } = field;
   const listed = search.sets.length;
   const starts = [
@@ -122,33 +117,32 @@ export function rankedStates(
   const labelsOf = (points: Float64Array): Int32Array => findBasins(search, simulator, points).labels;
   const all = [...search.sets.keys()];
   const shares = all.map((label) => shareOf(label, labels, samples.trajectory));
-  const isSound = score?.wells !== undefined || !score?.checks?.some(({ value, limit }) => value > limit);
-  function fromIntegrals(landscape: Landscape): Weighing | undefined {
-    const masses = attempt("the basins' integrals", warn, () => integrateBasins(landscape, labelsOf));
-    const values = all.map((label) => masses?.[label] ?? 0);
-    return values.includes(0) ? undefined : { source: "potential", values };
-  }
-  // The first that there is. No error bar decides, since only some are measured.
-  const weighing =
-    (all.length === 1 && ({ source: full?.box ? "potential" : "samples", values: [1] } as const)) ||
-    (kinetics?.attractors.length === all.length && fromKinetics(kinetics)) ||
-    (full?.box && isSound && fromIntegrals(full)) ||
-    // Samples from a file are taken at their word.
-    ((!samples.simulation || haveMixed(samples)) &&
-      shares.every(({ value }) => value > 0) &&
-      fromSamples(shares)) ||
-    (score?.wells &&
-      fromWells(
-        score.wells,
-        labelsOf(Float64Array.from(score.wells.flatMap(({ minimum }) => minimum))),
-        all.length,
-      ));
+  const kinetics = all.length > 1 ? attempt("the rates", warn, () => study.kineticsOf(search)) : undefined;
+  // Samples from a file are taken at their word. No error bar decides, since only some are measured.
+  const areSteady =
+    shares.every(({ value }) => value > 0) &&
+    (samples.simulation ? !kinetics && haveMixed(samples) : !study.isWeighted);
+  const weighing: Weighing | undefined =
+    all.length === 1
+      ? { source: "samples", values: [1] }
+      : areSteady
+        ? fromSamples(shares)
+        : kinetics && fromKinetics(kinetics);
   const attractors = search.sets.map((set) => movedTo(field, set, search.field.space));
   const unstable = fixed
     .filter(({ index }) => index > 0)
     .sort((a, b) => a.index - b.index || byPosition(a.point, b.point));
   const passes = passesOver(field, attractors, unstable);
-  return ranked({ attractors, shares, weighing, labels: all, unstable, passes, basinsOf: labelsOf });
+  return ranked({
+    attractors,
+    shares,
+    weighing,
+    kinetics,
+    labels: all,
+    unstable,
+    passes,
+    basinsOf: labelsOf,
+  });
 }
 
 /** The same states from the most probable. Where nothing weighs them, the samples' shares give an order. */

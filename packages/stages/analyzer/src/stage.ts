@@ -32,7 +32,7 @@ export const analyzer = defineStage({
     passageSteps: defaulted(
       NonNegative,
       3e7,
-      "Steps of one trajectory that the simulation of passage times may take in all. A step of a stiff model, or of more than 16 variables, counts as several. 0 gives asymptotic times.",
+      "Where `weighted` is not wired, a weighted ensemble measures the rates here, in about this many steps for each well. 0 gives asymptotic times.",
     ),
     seed,
   }),
@@ -42,13 +42,10 @@ export const analyzer = defineStage({
     potential: input(potentialKind, "The landscape, full or reduced."),
     reduced: optionalInput(potentialKind, "A reduced landscape beside a full one."),
     force: optionalInput(forceKind, "A projected force, whose limit sets are found."),
-    weighted: optionalInput(
-      weightedKind,
-      "Gives probabilities and passage times where the samples have not mixed.",
-    ),
+    weighted: optionalInput(weightedKind, "Gives the probabilities and the passage times."),
     score: optionalInput(
       scoreKind,
-      "The potential's tests. A full one that passed them may give the probabilities.",
+      "The potential's tests. One that failed them gives no wells, barriers or heights.",
     ),
     reducedScore: optionalInput(
       scoreKind,

@@ -1,8 +1,9 @@
 import type { VectorField } from "@eprnet/attractors";
-import type { Field, SampleSet, WeightedSamples } from "@eprnet/dynamics";
+import { AttractorSearch } from "@eprnet/attractors";
+import type { Field, Kinetics, SampleSet } from "@eprnet/dynamics";
 import type { Random } from "@eprnet/kernels";
 import type { NoiseShape } from "@eprnet/paths";
-import { messageOf, type Score, type StepTools } from "@eprnet/stage";
+import { messageOf, type StepTools } from "@eprnet/stage";
 import type { Simulator } from "./simulator.ts";
 
 /** What the parts of an analysis share. */
@@ -12,9 +13,9 @@ export interface Study {
   readonly shape: NoiseShape;
   readonly simulator: Simulator;
   readonly samples: Pick<SampleSet, "points" | "trajectory" | "simulation">;
-  readonly kinetics?: WeightedSamples["kinetics"];
-  /** That of the main potential. */
-  readonly score?: Score;
+  /** The rates between the attractors of a search: those that came with the samples, or else measured now. */
+  readonly kineticsOf: (search: AttractorSearch) => Kinetics | undefined;
+  readonly isWeighted: boolean;
   /** Whether it can afford saddles and paths, whose cost grows with the cube of the number of variables. */
   readonly isSmall: boolean;
   readonly random: Random;

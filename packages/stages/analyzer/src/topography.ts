@@ -1,6 +1,6 @@
-import { AttractorSearch, type LimitSet } from "@eprnet/attractors";
+import { AttractorSearch, type LimitSet, passesOver, saddlesOf } from "@eprnet/attractors";
 import { Space } from "@eprnet/dynamics";
-import { concatenate, distance, leastBy, thinRows } from "@eprnet/kernels";
+import { concatenate, distance, leastBy, reversed, thinRows } from "@eprnet/kernels";
 import { warningWithFix } from "@eprnet/stage";
 import type { Position } from "@eprnet/stage/kinds/analysis";
 import { type Landscape, topographyOf } from "@eprnet/wells";
@@ -17,12 +17,22 @@ const shadowsOf = (landscape: Landscape, space: Space, sets: readonly LimitSet[]
 export type Shape = ReturnType<typeof topographyOf>;
 
 /** The minima and passes of a landscape. Its search for minima also starts from the attractors. */
-export function shapeOf(landscape: Landscape, { sets, field }: AttractorSearch, prefix: string): Shape {
+export function shapeOf(landscape: Landscape, search: AttractorSearch, prefix: string): Shape {
+  const { sets, field } = search;
+  const passes = landscape.box && landscape.view.isFull ? passesOver(field, sets, saddlesOf(search)) : [];
+  const valleys = passes.map(({ sides: [one, other] }) =>
+    landscape.space.fromModel(
+      landscape.view.project(
+        field.space.toModel(concatenate([reversed(one.descent, field.space.size), other.descent])),
+      ),
+    ),
+  );
   const shadows = shadowsOf(landscape, field.space, sets.slice(0, 32));
   return topographyOf(
     landscape,
     concatenate(shadows.map((shadow) => thinRows(shadow, landscape.space.size, 4))),
     prefix,
+    valleys,
   );
 }
 

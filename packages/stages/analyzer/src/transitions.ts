@@ -7,9 +7,8 @@ import { attractorName, saddleName } from "./describe-states.ts";
 import { reversedDrift } from "./flux.ts";
 import { fromActions } from "./probabilities.ts";
 import { ranked, type RankedStates } from "./ranking.ts";
-import { attempt, type Study } from "./study.ts";
-import { asymptoticTimes, measuredTimes } from "./times/from-rates.ts";
-import { passageTimes } from "./times/passage-times.ts";
+import type { Study } from "./study.ts";
+import { asymptoticTimes, measuredTimes } from "./times.ts";
 
 export interface Routed {
   readonly states: RankedStates;
@@ -19,7 +18,6 @@ export interface Routed {
 
 export interface TransitionLimits {
   readonly maxAttractors: number;
-  readonly passageSteps: number;
 }
 
 /** Climbs times variables cubed, beyond which only the transitions that are reported get a rate. */
@@ -43,7 +41,7 @@ export function withRoutes(
   given: RankedStates,
   { maxAttractors }: TransitionLimits,
 ): Routed {
-  const { field, coefficients, shape, kinetics, isSmall, warn } = study;
+  const { field, coefficients, shape, isSmall, warn } = study;
   const { space } = field;
   const { length } = given.attractors;
   if (Math.min(length, maxAttractors) < 2) return { states: given, routes: [], escapes: [] };
@@ -70,7 +68,7 @@ export function withRoutes(
     { backward },
   );
   const routes = findRoutes(field, shape, attractors.slice(0, maxAttractors), climbs);
-  if (kinetics?.attractors.length === length) return { states: given, routes, escapes: [] };
+  if (given.kinetics) return { states: given, routes, escapes: [] };
 
   const unclimbed = routes.filter(
     ({ from, to, via }) =>
@@ -107,26 +105,14 @@ export function withRoutes(
 
 /** Describes some routes, with their passage times. `saddles` gains those that only a path revealed. */
 export function transitionsOf(
-  { field, shape, simulator, kinetics, isSmall, warn }: Study,
-  { states: { attractors: all, unstable, labels, basinsOf }, routes, escapes }: Routed,
-  { maxAttractors, passageSteps }: TransitionLimits,
+  { field, shape, simulator, isSmall, warn }: Study,
+  { states: { attractors: all, unstable, labels, kinetics }, routes, escapes }: Routed,
+  { maxAttractors }: TransitionLimits,
 ): { transitions: Transition[]; saddles: FixedPoint[]; curves: Curve[] } {
   const { space } = field;
   const attractors = all.slice(0, maxAttractors);
   const saddles = [...new Set([...unstable, ...routes.flatMap(({ saddle }) => saddle ?? [])])];
-  const times = attempt("the passage times", warn, () => {
-    if (kinetics?.attractors.length === all.length) return measuredTimes(kinetics, labels, routes);
-    const work = passageSteps / (simulator.ensemble.cost * Math.max(1, space.size / 16));
-    return passageTimes(
-      field,
-      shape,
-      simulator,
-      { attractors, basinsOf },
-      routes,
-      work,
-      asymptoticTimes(escapes, labels, routes),
-    );
-  });
+  const times = kinetics ? measuredTimes(kinetics, labels, routes) : asymptoticTimes(escapes, labels, routes);
   if (shape.singular || !isSmall) {
     const timed = routes.map(({ from, to }, at): Transition => ({
       from: attractorName(from),
@@ -134,7 +120,7 @@ export function transitionsOf(
       converged: false,
       via: [],
       order: [],
-      passageTime: times?.[at],
+      passageTime: times[at],
     }));
     return { transitions: timed, saddles, curves: [] };
   }
@@ -147,18 +133,15 @@ export function transitionsOf(
     saddle: saddle && saddleName(saddles.indexOf(saddle)),
     via: via.map(attractorName),
     order: orderOf(space, points),
-    passageTime: times?.[at],
+    passageTime: times[at],
   }));
   const rough = transitions.filter(({ converged }) => !converged).map(({ from, to }) => `${from} → ${to}`);
   const missing = attractors.length * (attractors.length - 1) - routes.length;
   if (rough.length > 0) {
-    warn(
-      warningWithFix(
-        "analysis-path-not-converged",
-        `The action did not converge for ${rough.join(", ")}. The true action may be far lower, as in a very stiff model, so only measured passage times are given for these.`,
-        "Raise passageSteps if one is missing.",
-      ),
-    );
+    warn({
+      code: "analysis-path-not-converged",
+      message: `The action did not converge for ${rough.join(", ")}. The true action may be far lower, as in a very stiff model, so only measured passage times are given for these.`,
+    });
   }
   if (missing > 0) {
     warn({

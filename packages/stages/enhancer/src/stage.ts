@@ -97,13 +97,11 @@ export const enhancer = defineStage({
         .toSorted((a, b) => a - b);
       // A given duration asks for final states, as in the paper. Otherwise few trajectories run, and are thinned.
       const affordable = stepsWithin(model, scheme, SECONDS) / (2 * STEP_LIMIT * factors.length);
-      const trajectories = Math.max(FEWEST, Math.min(TRAJECTORIES, affordable));
+      const trajectories = Math.max(FEWEST, Math.min(TRAJECTORIES, Math.floor(affordable)));
       const snapshots = duration === undefined ? Math.ceil(count / trajectories) : 1;
       if (duration === undefined && trajectories < Math.min(count, TRAJECTORIES))
         warn(
-          cutShort(
-            `${Math.round(trajectories)} trajectories ran in place of ${TRAJECTORIES}, since steps are costly.`,
-          ),
+          cutShort(`${trajectories} trajectories ran in place of ${TRAJECTORIES}, since steps are costly.`),
         );
       const enhanced: SampleSet[] = [];
       for (const [level, factor] of factors.entries()) {

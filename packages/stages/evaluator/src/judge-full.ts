@@ -4,8 +4,8 @@ import { equationsOf, fieldOf, haveMixed, type SampleSet, turnsIn } from "@eprne
 import { columnMoments, concatenate, range, rowsWhere, takeIntegers, takeRows } from "@eprnet/kernels";
 import { SCORED_HEIGHT } from "@eprnet/potentials";
 import { gridSettings } from "@eprnet/potentials/forms/grid";
-import { reportLosses, type Score, type StepTools } from "@eprnet/stage";
-import { basinMasses, boundingBox, type Cells, findCells } from "@eprnet/wells";
+import { reportLosses, type StepTools } from "@eprnet/stage";
+import { basinMasses, boundingBox, type Cells, findCells, type Mass } from "@eprnet/wells";
 import { biasCorrections } from "./bias.ts";
 import { depthDoubt, depthFinding, TOLERATED_DEPTH } from "./checks/depths.ts";
 import { errorFinding, fullError } from "./checks/error.ts";
@@ -46,6 +46,18 @@ function withSeeded(
     all: { ...both, points, trajectory: takeIntegers(both.trajectory, kept) },
     labels: takeIntegers(reached, kept),
   };
+}
+
+/** The cells' probabilities by the steady state's rates, if each cell holds an attractor. */
+function measuredMasses(kinetics: Trial["kinetics"], basins: Cells): Mass[] | undefined {
+  if (!kinetics) return undefined;
+  const homes = basins.label(Float64Array.from(kinetics.attractors.flat()));
+  const masses = basins.minima.map((_, cell) => {
+    const own = kinetics.probabilities.filter((__, label) => homes[label] === cell);
+    const share = own.reduce((sum, { value }) => sum + value, 0);
+    return { share, error: Math.hypot(...own.map(({ value, logError }) => (value / share) * logError)) };
+  });
+  return masses.every(({ share }) => share > 0) ? masses : undefined;
 }
 
 export function judgeFull(given: Trial): Judgement {
@@ -95,7 +107,7 @@ export function judgeFull(given: Trial): Judgement {
     ),
   ];
   let weights = masses;
-  let wells: Score["wells"];
+
   if (cells > 1) {
     const mixing = kinetics !== undefined || haveMixed(samples) || crossBasins(all, labels);
     // Samples from a weighted ensemble divide among the wells only as surely as its probabilities.
@@ -115,7 +127,7 @@ export function judgeFull(given: Trial): Judgement {
       sampled.map((share, cell) => Math.max(1.5 / Math.sqrt(started), 3 * share * errors[cell])),
       mixing,
     );
-    const sound = doubt <= TOLERATED_DEPTH && findings.every(({ value, limit }) => value <= limit);
+
     const bySamples = Math.max(
       ...masses.map(
         ({ share, error }, cell) =>
@@ -131,22 +143,13 @@ export function judgeFull(given: Trial): Judgement {
       error: Math.hypot(error, Math.min(2, doubt)),
     }));
     const counted = sampled.map((share, cell) => ({ share, error: errors[cell] }));
-    const spreadOf = (each: typeof masses): number =>
-      Math.hypot(...each.map(({ share, error }) => share * error));
-    weights = mixing && (!trusted || (kinetics && spreadOf(counted) < spreadOf(learned))) ? counted : learned;
-    if (sound && (trusted || !mixing)) {
-      wells = learned.map(({ share, error }, cell) => ({
-        minimum: [...basins.whitening.outOf(basins.minima[cell])],
-        probability: share,
-        logError: error,
-      }));
-    }
+    weights = measuredMasses(kinetics, basins) ?? (mixing && (kinetics || !trusted) ? counted : learned);
   }
   // A ring is one cell, so only the samples can weigh its wells.
   if (turnsIn(variables) && !kinetics && !haveMixed(samples) && countLimitSets(model) > 1)
     findings.push(depthFinding(SCORED_HEIGHT));
   // Without an inverse of a, a path and its reverse are not comparable.
-  if (field.singular) return { points: fresh.points, findings, wells, errorOverNoise };
+  if (field.singular) return { points: fresh.points, findings, errorOverNoise };
   const rates = (points: Float64Array): Float64Array => localRates(field, evaluate, noise, points);
   // Rows are drawn at random, since evenly spaced ones could fall on a few trajectories.
   const rows = random
@@ -181,7 +184,6 @@ export function judgeFull(given: Trial): Judgement {
     points: fresh.points,
     findings,
     entropyProduction: withoutBias(rate, correction, together),
-    wells,
     errorOverNoise,
   };
 }

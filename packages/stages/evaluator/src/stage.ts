@@ -111,6 +111,7 @@ export const evaluator = defineStage({
         model,
         samples,
         kinetics: weighted?.kinetics,
+        weighted,
         potential,
         fresh,
         quota: quotaFor(model, samples, full, parameters.count),
@@ -145,7 +146,12 @@ export const evaluator = defineStage({
       // With more than two variables a report shows both kinds, so a warning says which it is about.
       const subject = !full ? "Reduced landscape: " : axes.length > 2 ? "Full potential: " : "";
       const checks = [...findings, ...(finding ? [finding] : [])].map(({ suspicion, fix, ...check }) => {
-        if (!(check.value <= check.limit)) tools.warn(warningWithFix(check.code, subject + suspicion, fix));
+        if (!(check.value <= check.limit))
+          tools.warn(
+            fix
+              ? warningWithFix(check.code, subject + suspicion, fix)
+              : { code: check.code, message: subject + suspicion },
+          );
         // JSON has no NaN, and a check that could not be computed has failed.
         return Number.isFinite(check.value) ? check : { ...check, value: 1e9 };
       });

@@ -15,6 +15,7 @@ export interface Trial {
   readonly samples: SampleSet;
   /** Present if a weighted ensemble set the samples' shares of the wells. */
   readonly kinetics?: WeightedSamples["kinetics"];
+  readonly weighted?: WeightedSamples;
   readonly potential: Potential;
   readonly fresh?: SampleSet;
   readonly quota: Quota;
@@ -24,10 +25,7 @@ export interface Trial {
   readonly tools: StepTools;
 }
 
-export interface Judgement extends Pick<
-  Score,
-  "entropyProduction" | "wells" | "errorOverNoise" | "localErrors"
-> {
+export interface Judgement extends Pick<Score, "entropyProduction" | "errorOverNoise" | "localErrors"> {
   /** Fresh samples in the potential's variables. */
   readonly points: Float64Array;
   readonly findings: readonly Finding[];

@@ -1,5 +1,7 @@
 import { printModelFile } from "@eprnet/importers";
 import type { Report, StepRecord } from "@eprnet/stage";
+import { withFailures } from "@eprnet/stage";
+import { oneAccount } from "./account.ts";
 import { dataPart, intervalsPart } from "./data/sections.ts";
 import { withinData } from "./data/within-data.ts";
 import { type Panels, panelsOf } from "./figures/all.ts";
@@ -17,9 +19,9 @@ import { analysisTables } from "./tables.ts";
 
 function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
   const { model, analysis } = subject;
-  const shapes = [summary.landscape, summary.reducedLandscape].filter((shape) => shape !== undefined);
+  const shape = analysis?.findings.landscape;
   return [
-    opening(subject, summary, panels.opening),
+    opening(subject, { ...summary, landscape: shape }, panels.opening),
     section("fit", "The data and the fit", dataPart(summary), figureGrid(panels.data, true)),
     section("intervals", "Uncertainty from the data", intervalsPart(summary), figureGrid(panels.band)),
     section(
@@ -31,9 +33,10 @@ function bodyOf(subject: Subject, summary: Summary, panels: Panels): Content {
     section(
       "barriers",
       "Wells and barriers",
-      shapes.length > 0 &&
-        markup`<p class="note">These belong to the landscape. At finite noise they differ from the drift's fixed points.</p>`,
-      shapes.map((shape) => topographyPart(subject, shape)),
+      shape && [
+        markup`<p class="note">A well or a pass bears the name of the fixed point that it stands for. At finite noise it lies a little way off.</p>`,
+        topographyPart(subject, shape),
+      ],
       figureGrid(panels.barriers),
     ),
     section(
@@ -59,15 +62,20 @@ export function reportOn(given: Subject, upstream: readonly StepRecord[]): Repor
   const subject = withinData(given);
   const { potential, reduced, analysis } = subject;
   const summary = summarise(subject, upstream);
-  const panels = panelsOf(subject);
+  // Intervals from data go by the analysis's own names.
+  const told = subject.uncertainty ? subject : { ...subject, analysis: oneAccount(subject) };
+  const panels = panelsOf(told);
   const files = filesOf({
     title: `${summary.model}: ${summary.provisional ? "provisional" : "potential"} landscape`,
-    body: bodyOf(subject, summary, panels),
+    body: bodyOf(told, summary, panels),
     panels: Object.values(panels).flat(),
     summary,
     tables: analysis && analysisTables(analysis),
     texts: subject.inference && { "model.yaml": printModelFile(subject.model) },
-    potentials: { potential, reduced },
+    potentials: {
+      potential: withFailures(potential, subject.score),
+      reduced: reduced && withFailures(reduced, subject.reducedScore),
+    },
   });
   return { headlines: headlinesOf(summary), files };
 }

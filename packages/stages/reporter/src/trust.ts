@@ -76,12 +76,11 @@ function doubtsOf(
   upstream: readonly StepRecord[],
 ): Array<readonly [string, readonly Claim[]]> {
   const { potential, reduced, analysis } = subject;
-  const { probabilitySource, landscape, reducedLandscape } = analysis?.findings ?? {};
+  const { landscape, reducedLandscape } = analysis?.findings ?? {};
   const onLandscape: Record<"main" | "reduced", Claim[]> = {
     main: [
       reduced ? "fullPotential" : "picture",
       ...(landscape?.barriers.length ? (["barriers"] as const) : []),
-      ...(probabilitySource === "potential" ? (["probabilities"] as const) : []),
     ],
     reduced: ["picture", ...(reducedLandscape?.barriers.length ? (["barriers"] as const) : [])],
   };
@@ -132,7 +131,7 @@ export function trustOf(subject: Subject, upstream: readonly StepRecord[]): Trus
   const tested: Record<Claim, boolean> = {
     picture: reduced ? !!reducedScore?.checks?.length : main,
     fullPotential: main,
-    probabilities: probabilitySource === "potential" ? main : probabilitySource !== "actions",
+    probabilities: probabilitySource !== "actions",
     barriers: [landscape, reducedLandscape].some((shape) =>
       shape?.barriers.some(({ errorOverNoise }) => errorOverNoise !== undefined),
     ),

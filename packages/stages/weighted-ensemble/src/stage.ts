@@ -17,7 +17,7 @@ import {
   type StepTools,
   weightedKind,
 } from "@eprnet/stage";
-import { gaussiansOf, joined, plainSamples, spreadOverView, weigh } from "@eprnet/steady-state";
+import { gaussiansOf, joined, plainSamples, spreadOverView, TOLERANCE, weigh } from "@eprnet/steady-state";
 import { checkViewNames, chooseView, opened, viewSettings } from "@eprnet/views";
 import * as Schema from "effect/Schema";
 
@@ -33,7 +33,7 @@ export const weightedEnsemble = defineStage({
   parameters: Schema.Struct({
     tolerance: defaulted(
       Positive,
-      0.02,
+      TOLERANCE,
       "It stops when every probability and rate of escape has this relative standard error.",
     ),
     effort: defaulted(
@@ -117,14 +117,16 @@ export const weightedEnsemble = defineStage({
         ...joined(spread, shares),
         view: view.isFull ? undefined : view.coordinates.variables,
         derived: view.coordinates.derived,
-        gaussians: view.isFull
-          ? undefined
-          : groups.flatMap((walkers, label) =>
-              gaussiansOf(motions[label], walkers, view).map((each) => ({
-                ...each,
-                weight: each.weight * shares[label],
-              })),
-            ),
+        // Round a cycle no few Gaussians tell how the walls go on.
+        gaussians:
+          view.isFull || search.field.turns || search.sets.some(({ kind }) => kind !== "point")
+            ? undefined
+            : groups.flatMap((walkers, label) =>
+                gaussiansOf(motions[label], walkers, view).map((each) => ({
+                  ...each,
+                  weight: each.weight * shares[label],
+                })),
+              ),
         kinetics,
       };
       return { weighted, samples: steady };

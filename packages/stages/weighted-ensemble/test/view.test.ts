@@ -1,9 +1,9 @@
 import { modelOf } from "@eprnet/dynamics/test/models";
-import { basinBalancer } from "@eprnet/evaluator";
+import { evaluator } from "@eprnet/evaluator";
 import { forceProjector } from "@eprnet/force-projector";
 import { deviation } from "@eprnet/kernels";
 import { potentialTrainer } from "@eprnet/potential-trainer";
-import { compilePotential, covered, exactPotential } from "@eprnet/potentials";
+import { compilePotential, covered } from "@eprnet/potentials";
 import { sampler } from "@eprnet/sampler";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
@@ -43,34 +43,53 @@ it("carries a reduced landscape over a pass of 14 D", async () => {
   expect(await errorOf(weighed)).toBeLessThan(0.15);
 });
 
-it.each([
-  ["takes a potential's weights where it is unsure", 0.5, 0, 0.15],
-  ["keeps its own weights where it is sure", 1e-4, 0.2, 0.7],
-])("%s", async (_, logError, least, most) => {
-  const { weights, attractor, kinetics } = weighed.weighted;
-  const factors = kinetics.attractors.map(([x]) => (x > 0 ? Math.exp(-1) : 1));
-  const weighted = {
-    ...weighed.weighted,
-    weights: weights.map((weight, row) => weight * factors[attractor[row]]),
-    kinetics: {
-      ...kinetics,
-      probabilities: kinetics.probabilities.map(({ value }, at) => ({
-        value: value * factors[at],
-        logError,
-      })),
-    },
+it("fails a picture whose rare well is at the wrong depth, though no fresh sample lies there", async () => {
+  const { force } = (await runStage(forceProjector, { variables }, { model, ...weighed })).outputs;
+  const { potential } = (await runStage(potentialTrainer, {}, { model, ...weighed, force })).outputs;
+  const { weights, attractor } = weighed.weighted;
+  const gapWith = async (factor) => {
+    const weighted = {
+      ...weighed.weighted,
+      weights: weights.map((weight, row) => (attractor[row] ? factor * weight : weight)),
+    };
+    const { score } = (await runStage(evaluator, { count: 5000 }, { model, ...weighed, weighted, potential }))
+      .outputs;
+    return score.checks.find(({ code }) => code === "well-depths").value;
   };
-  const { points, trajectory } = weighed.samples;
-  const rows = [...trajectory.keys()].filter(
-    (row) => points[2 * row] < 0 || (row * Math.SQRT2) % 1 < Math.exp(-1),
+  expect([await gapWith(1), await gapWith(Math.E)]).toEqual([expect.closeTo(0, 0.7), expect.closeTo(1, 0.7)]);
+});
+
+it("opens a thread, and continues its walls beyond the samples", async () => {
+  const definitions = { q: "900*(y - x^2)", r: "400*(z - sin(2*x))" };
+  const thread = modelOf(
+    { x: "-4*x*(x^2 - 1) - 0.3 + 2*x*q + 2*cos(2*x)*r", y: "-q", z: "-r" },
+    { noise: 0.06, definitions },
   );
-  const thinned = {
-    ...weighed.samples,
-    points: Float64Array.from(rows.flatMap((row) => [points[2 * row], points[2 * row + 1]])),
-    trajectory: Int32Array.from(rows, (row) => trajectory[row]),
+  const inputs = {
+    model: thread,
+    ...(
+      await runStage(weightedEnsemble, { components: true, tolerance: 0.1, effort: 0.3 }, { model: thread })
+    ).outputs,
   };
-  const inputs = { model, samples: thinned, weighted, potential: exactPotential(model) };
-  const error = await errorOf({ ...(await runStage(basinBalancer, {}, inputs)).outputs, weighted });
-  expect(error).toBeGreaterThan(least);
-  expect(error).toBeLessThan(most);
+  const { force } = (await runStage(forceProjector, {}, inputs)).outputs;
+  const { potential } = (await runStage(potentialTrainer, {}, { ...inputs, force })).outputs;
+  const [, offset] = potential.variables;
+  expect([potential.variables[0], offset]).toEqual(["x", expect.stringMatching(/^[yz] − valley$/)]);
+  const width = Math.sqrt(0.06 / (offset.startsWith("y") ? 900 : 400));
+  const places = [
+    [-1, 0],
+    [0, 0],
+    [1, 0],
+    [-1, 3],
+    [-1, 8],
+    [1, -5],
+  ];
+  const points = Float64Array.from(places.flatMap(([x, across]) => [x, across * width]));
+  const heights = compilePotential(potential)(points).value.map((value) => value / 0.06);
+  const exact = places.map(([x, across]) => ((x * x - 1) ** 2 + 0.3 * (x + 1)) / 0.06 + across ** 2 / 2);
+  exact.forEach((height, at) =>
+    expect(Math.abs(heights[at] - heights[0] - height)).toBeLessThan(0.4 + (at > 2 ? 0.15 * height : 0)),
+  );
+  expect([...covered(potential, points)].slice(0, 5)).toEqual([1, 1, 1, 1, 0]);
+  expect(covered({ ...potential, coverage: potential.extent }, points)).not.toContain(0);
 });

@@ -1,16 +1,12 @@
-import { logPassageTime, overReplicas, searchOf } from "@eprnet/attractors";
+import { logPassageTime, overReplicas } from "@eprnet/attractors";
 import { modelOf } from "@eprnet/dynamics/test/models";
 import { gridSolver } from "@eprnet/grid-solver";
-import { gridPoints, oneThread, Random } from "@eprnet/kernels";
+import { gridPoints, mean } from "@eprnet/kernels";
 import { compilePotential } from "@eprnet/potentials";
 import { sampler } from "@eprnet/sampler";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { measureCrossings } from "../src/crossings.ts";
 import { weightedEnsemble } from "../src/index.ts";
-import { Journal } from "../src/journal.ts";
-import { setUp } from "../src/set-up.ts";
-import { waysOutOf } from "../src/ways-out.ts";
 
 const samplesOf = async (model) =>
   (await runStage(sampler, { count: 256, snapshots: 4 }, { model })).outputs.samples;
@@ -127,7 +123,6 @@ it("gives Boltzmann's weights under low friction, where walkers swing through a 
 it("weighs a narrow pit, which is left in every direction, as quadrature does", async () => {
   const definitions = { g: "1.2/0.15^2*exp(-((x - 1)^2 + y^2 + z^2)/(2*0.15^2))" };
   const model = modelOf({ x: "-x - (x - 1)*g", y: "-y - y*g", z: "-z - z*g" }, { noise: 0.1, definitions });
-  expect(waysOutOf(model, searchOf(model)).rims).toHaveLength(1);
   const { attractors, probabilities } = await weigh(model, { tolerance: 0.08 });
   let pit = 0;
   for (let r = 1e-3; r < 0.3; r += 1e-3)
@@ -138,15 +133,21 @@ it("weighs a narrow pit, which is left in every direction, as quadrature does", 
   expect(errorsBetween(value, broad / (broad + pit), logError)).toBeLessThan(3);
 });
 
-it("runs again with more walkers only when a well's weight is left unsure", async () => {
-  const model = tilted(0.08);
-  const search = searchOf(model);
-  const [motion] = setUp(model, search, "heun", new Random("again"), oneThread, waysOutOf(model, search));
-  function runsAgain(work) {
-    const notes = new Set();
-    const journal = new Journal({ load() {}, offer() {} });
-    measureCrossings(motion, { seed: 0, work, tolerance: 0.2 }, journal, (_, note) => notes.add(note));
-    return [...notes].some((note) => note.includes("more walkers"));
-  }
-  expect([3e6, 1e9].map(runsAgain)).toEqual([true, false]);
+it("counts the crossings that leave a well across its slowest mode, as the grid does", async () => {
+  // The most probable path leaves along y, which is slow and turns with x. Walkers that set out along x must be guided too.
+  const definitions = { q: "3*(y - tanh(x))", p: "13.5*x*(x^2 - 1)*(3*x^2 - 1) - q*(1 - tanh(x)^2)" };
+  const model = modelOf({ x: "-p - 0.4*q", y: "-q + 0.4*p" }, { noise: 0.08, definitions });
+  const exact = (await runStage(gridSolver, {}, { model })).outputs.weighted.kinetics.rates[0];
+  const { rates } = (await runStage(weightedEnsemble, { tolerance: 0.03 }, { model })).outputs.weighted
+    .kinetics;
+  const gaps = [...exact.keys()]
+    .filter((at) => exact[at] > 0.1 * Math.max(...exact))
+    .map((at) => mean(rates.map((own) => own[at])) / exact[at]);
+  expect(gaps).toEqual([1, 1, 1, 1].map(() => expect.closeTo(1, 0.8)));
+});
+
+it("asks for samples where there is nothing to weigh", async () => {
+  await expect(runStage(weightedEnsemble, {}, { model: modelOf({ x: "-x" }) })).rejects.toThrow(
+    /Wire a sampler/,
+  );
 });

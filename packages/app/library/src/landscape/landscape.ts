@@ -1,6 +1,6 @@
 import type { Potential } from "@eprnet/potentials";
 import type { Summary } from "@eprnet/reporter";
-import { potentialKind } from "@eprnet/stage";
+import { type ArtifactKind, potentialKind, scoreKind, withFailures } from "@eprnet/stage";
 import * as Schema from "effect/Schema";
 import { SERIES_OPTIONS } from "../infer.ts";
 import type { WorkflowResult } from "../workflows.ts";
@@ -26,8 +26,14 @@ const Flag = Schema.optional(Schema.Boolean);
 export async function landscape(model: string, options: LandscapeOptions = {}): Promise<LandscapeResult> {
   checkOptions(options, { ...SERIES_OPTIONS, data: Flag, quick: Flag });
   const run = await runChosen<Summary, LandscapeOptions>(planLandscape, model, options);
-  const [full, reduced] = ["potential", "reduced"].map((name) =>
-    run.steps.some(({ id }) => id === name) ? run.output(name, potentialKind) : undefined,
-  );
+  const outputOf = <Value>(name: string, kind: ArtifactKind<Value>): Value | undefined =>
+    run.steps.some(({ id }) => id === name) ? run.output(name, kind) : undefined;
+  const [full, reduced] = [
+    ["potential", "score"],
+    ["reduced", "reducedScore"],
+  ].map(([name, tests]) => {
+    const potential = outputOf(name, potentialKind);
+    return potential && withFailures(potential, outputOf(tests, scoreKind));
+  });
   return { ...run, potential: (full ?? reduced)!, reduced };
 }

@@ -68,17 +68,9 @@ export interface Topography {
 
 export type PassageTime =
   | {
-      readonly method: "simulated";
-      readonly value: number;
-      /** 95% confidence. */
-      readonly interval: readonly [number, number];
-      readonly arrivals: number;
-      /** How near the target counts as arrival, in the units of the noise. */
-      readonly radius: number;
-    }
-  | {
       readonly method: "weighted-ensemble" | "grid";
       readonly value: number;
+      /** 95% confidence. */
       readonly interval: readonly [number, number];
       readonly log10: number;
     }
@@ -158,8 +150,8 @@ export interface SingleWell {
 /** The part of an analysis that goes into summary.json. A part that failed is absent. */
 export interface Findings {
   readonly attractors: readonly Attractor[];
-  /** "potential" integrates e^(−U/D) over each basin, "samples" counts, and the next three solve a chain of jumps. */
-  readonly probabilitySource: "potential" | "samples" | "grid" | "weighted-ensemble" | "actions" | "none";
+  /** "samples" counts, and the next three solve a chain of jumps. */
+  readonly probabilitySource: "samples" | "grid" | "weighted-ensemble" | "actions" | "none";
   /** Whether the samples had forgotten their starts, so that their shares are probabilities too. */
   readonly samplesMixed?: boolean;
   readonly saddles: readonly Saddle[];

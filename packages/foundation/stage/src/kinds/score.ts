@@ -1,5 +1,5 @@
 import type { DerivedCoordinate } from "@eprnet/dynamics";
-import type { RelativeError } from "@eprnet/potentials";
+import type { Potential, RelativeError } from "@eprnet/potentials";
 import { numbersAt, pointColumns, pointsOf, tableOf } from "@eprnet/tables";
 import { defineKind } from "../artifact.ts";
 
@@ -44,13 +44,7 @@ export interface Score {
   readonly errorOverNoise?: number;
   /** For a reduced potential, the error of U/D wherever enough fresh samples fell to show it. */
   readonly localErrors?: LocalErrors;
-  /** The probability that a full potential gives each of several wells, if it passed its tests. */
-  readonly wells?: ReadonlyArray<{
-    readonly minimum: readonly number[];
-    readonly probability: number;
-    /** The standard error of the probability's logarithm. */
-    readonly logError: number;
-  }>;
+
   /** `reference` says what the potential was compared with. */
   readonly error?: RelativeError & { readonly reference: string };
   readonly errorMap?: ErrorMap;
@@ -58,6 +52,20 @@ export interface Score {
   readonly learning?: ReadonlyArray<{ readonly fraction: number; readonly rRMSE: number }>;
   /** The tests behind the verdict. Each one that fails is also a warning with the same code. */
   readonly checks?: readonly Check[];
+}
+
+/** The tests that a potential itself must pass. The others are of the samples, or against a reference, which only ever scores. */
+const OWN_TESTS = ["density", "well-depths", "basin-shares"];
+
+export const failedTests = (score: Pick<Score, "checks"> | undefined): Check[] =>
+  score?.checks?.filter(({ code, value, limit }) => OWN_TESTS.includes(code) && value > limit) ?? [];
+
+/** A potential with the tests that it failed, so that whoever opens it later is told. */
+export function withFailures(potential: Potential, score: Score | undefined): Potential {
+  const failed = failedTests(score).map(
+    ({ label, value, limit }) => `${label}: ${Number(value.toPrecision(2))}, where ${limit} is allowed`,
+  );
+  return failed.length > 0 ? { ...potential, failed } : potential;
 }
 
 export const scoreKind = defineKind<Score, Omit<Score, "errorMap">>({

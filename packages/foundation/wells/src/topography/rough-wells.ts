@@ -55,8 +55,13 @@ function bridged({ minima, crossings }: Wells): Wells {
   return { minima, crossings: [...crossings, ...straightCrossings(minima).filter(joins)] };
 }
 
-/** Minima and first guesses of the ways between them: from a grid in one or two variables, else from the samples and `seeds`. */
-export function roughWells(landscape: Landscape, surface: Surface, seeds: Float64Array): Wells {
+/** Minima and first guesses of the ways between them: from a grid and the drift's `valleys` in one or two variables, else from the samples and `seeds`. */
+export function roughWells(
+  landscape: Landscape,
+  surface: Surface,
+  seeds: Float64Array,
+  valleys: readonly Float64Array[],
+): Wells {
   const { size } = surface;
   if (!landscape.box) {
     const starts = concatenate([seeds, thinRows(landscape.samples, size, 48)]);
@@ -69,10 +74,15 @@ export function roughWells(landscape: Landscape, surface: Surface, seeds: Float6
     height > WEAK_NOISE && rows.length > 0
       ? leastBy(rows, (seed) => distance(seed, point, landscape.space.turns))
       : point;
-  const below = minimaBelow(landscape, surface, concatenate(rough.minima.map(startOf)));
+  const ends = valleys.flatMap((route) => [route.subarray(0, size), route.subarray(-size)]);
+  const below = minimaBelow(landscape, surface, concatenate([...rough.minima.map(startOf), ...ends]));
   const crossings = rough.crossings.flatMap((crossing) => {
     const [from, to] = [crossing.from, crossing.to].map((end) => below[rough.minima.indexOf(end)]);
     return from && to && from !== to ? [{ ...crossing, from, to }] : [];
   });
-  return bridged({ minima: distinct(below), crossings });
+  const followed = valleys.flatMap((route, at) => {
+    const [from, to] = below.slice(rough.minima.length + 2 * at);
+    return from && to && from !== to ? [{ from, to, top: from, route }] : [];
+  });
+  return bridged({ minima: distinct(below), crossings: [...crossings, ...followed] });
 }

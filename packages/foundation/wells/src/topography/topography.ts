@@ -1,4 +1,13 @@
-import { arcLengths, concatenate, distance, leastBy, reversed, rowOf, unwrapped } from "@eprnet/kernels";
+import {
+  arcLengths,
+  concatenate,
+  distance,
+  leastBy,
+  resample,
+  reversed,
+  rowOf,
+  unwrapped,
+} from "@eprnet/kernels";
 import type { Curve, Landmark, Topography } from "@eprnet/stage/kinds/analysis";
 import type { Landscape } from "../landscape.ts";
 import { type Crossing, drainShallow } from "./crossings.ts";
@@ -9,14 +18,16 @@ import { type Site, Surface } from "./surface.ts";
 /** Undefined when the way leaves the potential's domain. */
 function cross(surface: Surface, from: Site, to: Site, guess: Float64Array): Crossing | undefined {
   const { size } = surface;
-  const rough = settleString(
-    surface,
-    unwrapped(concatenate([from.point, guess, to.point]), surface.downhill.turns),
-    24,
-    120,
+  const given = unwrapped(concatenate([from.point, guess, to.point]), surface.downhill.turns);
+  const settled = settleString(surface, settleString(surface, given, 24, 120), 80, 30);
+  // In a thread a string cuts the corners, and ends higher than it began.
+  const { route, value } = leastBy(
+    [settled, resample(given, size, 80)].map((points) => ({
+      route: points,
+      value: surface.at(points).value,
+    })),
+    (way, at) => Math.max(...way.value) + at * LEAST_DEPTH || Infinity,
   );
-  const route = settleString(surface, rough, 80, 30);
-  const { value } = surface.at(route);
   if (!value.every(Number.isFinite)) return undefined;
   const highest = leastBy([...value.keys()], (node) => -value[node]);
   const node = { point: rowOf(route, size, highest).slice(), height: value[highest] };
@@ -30,10 +41,11 @@ export function topographyOf(
   landscape: Landscape,
   seeds: Float64Array,
   prefix: string,
+  valleys: readonly Float64Array[] = [],
 ): { topography: Topography; curves: Curve[] } {
   const { space, potential, heights } = landscape;
   const surface = new Surface(landscape);
-  const rough = roughWells(landscape, surface, seeds);
+  const rough = roughWells(landscape, surface, seeds, valleys);
   const refined = rough.crossings.flatMap(({ from, to, route }) => cross(surface, from, to, route) ?? []);
   const wells = drainShallow({ ...rough, crossings: refined }, space.size, LEAST_DEPTH, {
     fitted: potential.coverage !== undefined,

@@ -40,5 +40,8 @@ export const depthFinding = (value: number): Finding => ({
     value === SCORED_HEIGHT
       ? "No sample reaches the pass between some wells, so their relative depths are not determined."
       : `The wells' relative depths are known only to about ${twoDigits(value)} D.`,
-  fix: "Raise the trainer's iterations, or give the enhancer a higher `factor` so that more points reach the passes.",
+  fix:
+    value >= 1
+      ? undefined
+      : "Raise the trainer's iterations, or give the enhancer a higher `factor` so that more points reach the passes.",
 });

@@ -20,7 +20,8 @@ export const errorFinding = (value: number, fix: string): Finding => ({
   value,
   limit: TOLERATED,
   suspicion: `The landscape is off by about ${twoDigits(value)} D${value >= FIRST_ORDER ? " or more" : ""} where the system spends its time, so a state may be ${value > Math.log(1000) ? "over 1000" : twoDigits(Math.exp(value))} times more or less likely than shown.`,
-  fix,
+  // More work on the same fit has not mended an error so large.
+  fix: value < FIRST_ORDER ? fix : undefined,
 });
 
 export interface FullMeasurement {

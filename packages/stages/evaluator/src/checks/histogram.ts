@@ -1,5 +1,17 @@
-import type { SampleSet } from "@eprnet/dynamics";
-import { Bins, dot, range, rowOf, takeRows } from "@eprnet/kernels";
+import type { Interval, SampleSet, WeightedSamples } from "@eprnet/dynamics";
+import {
+  Bins,
+  dot,
+  drawByWeight,
+  mean,
+  quantile,
+  Random,
+  range,
+  rowOf,
+  rowsWithin,
+  takeColumns,
+  takeRows,
+} from "@eprnet/kernels";
 import type { PotentialFunction } from "@eprnet/potentials";
 import type { LocalErrors } from "@eprnet/stage";
 
@@ -73,4 +85,38 @@ export function histogramError(
     ),
     local: { widths: bins.widths, cells },
   };
+}
+
+/** The widest gap, in D, between two wells' depths as V has them and as some weighted samples do. A rare well counts in full. */
+export function depthGap(
+  evaluate: PotentialFunction,
+  noise: number,
+  points: Float64Array,
+  { weights, attractor }: WeightedSamples,
+  random: Random,
+): number {
+  const size = points.length / weights.length;
+  const gaps = [...new Set(attractor)].map((label) => {
+    const own = takeRows(
+      points,
+      size,
+      drawByWeight(
+        weights.map((weight, row) => (attractor[row] === label ? weight : 0)),
+        1000,
+        random,
+      ),
+    );
+    const box = Array.from(range(size), (axis): Interval => {
+      const places = takeColumns(own, size, [axis]);
+      return [quantile(places, 0.1), quantile(places, 0.9)];
+    });
+    const rows = rowsWithin(points, box);
+    const bins = new Bins(takeRows(points, size, rows), box, 20, takeRows(weights, 1, rows));
+    const used = bins.holding(1);
+    const [shown, sampled] = [massesIn(bins, evaluate, noise), bins.masses].map((masses) =>
+      mean(takeRows(masses, 1, used)),
+    );
+    return bins.widths.reduce((log, width) => log + Math.log(width), Math.log(shown / sampled));
+  });
+  return Math.max(...gaps) - Math.min(...gaps);
 }

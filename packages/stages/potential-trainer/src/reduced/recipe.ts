@@ -153,9 +153,11 @@ export function fitReduced(
     // Akaike's criterion: the error to expect on fresh samples.
     return { network, losses, criterion: chiSquare + 2 * network.parameters.length, misfit };
   }
+  // Walkers that reach over the passes say more there than a force fitted to them, whose error adds up along a climb.
+  const hasForce = !beyond || settings.densityWeight === 0;
   const joint = leastBy(
     sizes.map((hidden, index) =>
-      fitWith(hidden, true, (fraction) => progress((index + fraction) / sizes.length)),
+      fitWith(hidden, hasForce, (fraction) => progress((index + fraction) / sizes.length)),
     ),
     ({ criterion }) => criterion,
   );
@@ -167,7 +169,7 @@ export function fitReduced(
   const best = alone && gain > 2 * alone.network.parameters.length ? alone : joint;
   const { network, losses } = best;
   const method =
-    scatter === Infinity || best === alone
+    scatter === Infinity || !hasForce || best === alone
       ? "a fit to the samples' density"
       : settings.densityWeight > 0
         ? "P-EPR, P-HJB and the samples' density"

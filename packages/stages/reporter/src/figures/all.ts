@@ -1,4 +1,5 @@
 import type { Potential } from "@eprnet/potentials";
+import { failedTests } from "@eprnet/stage";
 import { bandPanels, fitPanels, withHistogram } from "../data/figures.ts";
 import type { Subject } from "../subject.ts";
 import { errorPanel, lossPanel } from "./evidence.ts";
@@ -26,17 +27,19 @@ function workingPanels(subject: Subject): Panels {
     ...(isFlat(reduced) ? [landscapePanels(subject, reduced, "reduced-landscape")] : []),
   ];
   const solid = [potential, reduced].find((shown) => shown && shown.variables.length > 2);
-  const slices = solid ? slicePanels(subject, solid) : [];
+  // One that failed its tests is not drawn, unless there is nothing else to draw.
+  const slices =
+    solid && (views.length === 0 || failedTests(score).length === 0) ? slicePanels(subject, solid) : [];
   const profiles = analysis
-    ? [
-        profilePanel(analysis, potential, "profile", "Between the wells."),
-        reduced
-          ? profilePanel(analysis, reduced, "reduced-profile", "Between the wells of the reduced landscape.")
-          : [],
-      ]
+    ? profilePanel(
+        analysis,
+        reduced ?? potential,
+        reduced ? "reduced-profile" : "profile",
+        "Between the wells.",
+      )
     : [];
   // The heights along a thread say what its surface cannot.
-  const leading = views[0]?.isOpened ? profiles[isFlat(potential) ? 0 : 1]?.[0] : undefined;
+  const leading = views[0]?.isOpened ? profiles[0] : undefined;
   const opening = views[0]?.opening.toSpliced(0, 0, ...(leading ? [leading] : [])) ?? [
     surfacePanel(slices[0].figure.id, "A slice of the landscape."),
     slices[0],
@@ -50,7 +53,7 @@ function workingPanels(subject: Subject): Panels {
       ...views.slice(1).flatMap(({ opening }) => opening.filter(({ figure }) => figure.type !== "surface")),
       ...slices.slice(views.length > 0 ? 0 : 1),
     ],
-    barriers: profiles.flat().filter((panel) => panel !== leading),
+    barriers: profiles.filter((panel) => panel !== leading),
     transitions: analysis ? orderPanels(analysis) : [],
     flux: views.flatMap(({ flux }) => flux),
     evidence: [

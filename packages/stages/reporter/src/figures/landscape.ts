@@ -1,4 +1,3 @@
-import { View } from "@eprnet/dynamics";
 import { quantile } from "@eprnet/kernels";
 import { compileForce, compilePotential, coverageOf, covered, type Potential } from "@eprnet/potentials";
 import { pointColumns } from "@eprnet/tables";
@@ -17,8 +16,9 @@ import {
   sampleLayer,
 } from "./overlays.ts";
 import { brief, ON_WHITE, type Panel } from "./panel.ts";
-import { coordinates, drawnHeights, mapOf, type Plane, planeOf, potentialMap } from "./plane.ts";
+import { coordinates, mapOf, type Plane, planeOf, potentialMap } from "./plane.ts";
 import { streamlines } from "./streamlines.ts";
+import { withWalls } from "./walls.ts";
 
 /** The figures of a potential over one or two variables. */
 export interface LandscapePanels {
@@ -32,7 +32,9 @@ export interface LandscapePanels {
 const OPENED =
   " The valley is a thread in the variables themselves, so one axis is the offset from its floor. That leaves U as it is.";
 
-export function maskNote({ values, ceiling, floors, unsampled }: Plane): string {
+export function maskNote(plane: Plane): string {
+  const { ceiling, floors, unsampled } = plane;
+  const values = withWalls(plane.values, plane.side, ceiling);
   const uneven = floors
     ? " The scale is stretched near the height of each well, so that shallow ones show."
     : "";
@@ -181,6 +183,7 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
   }
 
   const full = isFull(model, potential);
+  const isOffset = potential.derived?.some((coordinate) => coordinate.isOffset);
   const forces = full ? forcesOn(model, plane, evaluate) : undefined;
   const layers = [
     sampleLayer(plane, potential.samples, !analysis),
@@ -190,14 +193,17 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
       .flatMap(({ figure }) => (figure.type === "map" ? figure.layers : []))
       .filter(({ style }) => style === "stream")
       .map((layer) => ({ ...layer, label: "Force", shown: false })),
-    ...dynamicsLayers(plane, analysis),
+    // A path keeps to the floor more closely than it is known, so about that it would only show its rounding.
+    ...dynamicsLayers(plane, analysis).map((layer) =>
+      isOffset && layer.label === "Paths" ? { ...layer, shown: false } : layer,
+    ),
     landmarkLayer(plane, analysis),
   ];
   const reduction = full
     ? ""
     : ` Reduced from ${model.variables.length} variables; attractors and paths are projected from the full space.`;
   const figure = potentialMap(id, plane, layers);
-  const isOffset = potential.derived?.some((coordinate) => coordinate.isOffset);
+
   const map: Panel = {
     figure,
     title: "From above.",
@@ -205,9 +211,9 @@ export function landscapePanels(subject: Subject, potential: Potential, id: stri
     tables: { ...tables, ...(forces && forceTables(plane, forces)) },
   };
   const wide =
-    isOffset || unsampled
+    isOffset || unsampled || potential.periodic
       ? undefined
-      : openedMap(figure, plane, drawnHeights(potential, evaluate), new View(model, potential).variables);
+      : openedMap(figure, plane, heightsOf(potential, evaluate));
   const opening = wide
     ? [surfacePanel(wide.id), { figure: wide, title: "The valley, opened.", caption: OPENED.trim() }, map]
     : [surfacePanel(id), map];

@@ -8,10 +8,11 @@ import {
   SCORED_HEIGHT,
 } from "@eprnet/potentials";
 import type { Analysis, Curve, Position, Topography } from "@eprnet/stage/kinds/analysis";
-import { boxBelow, type Heights, heightsOf } from "@eprnet/wells";
+import { boundingBox, boxBelow, type Heights, heightsOf } from "@eprnet/wells";
 import type { Layer, MapFigure } from "../page/data.ts";
 import { gridFacts, topographyOf } from "../subject.ts";
 import { brief } from "./panel.ts";
+import { withWalls } from "./walls.ts";
 
 /** U on a grid over one or two variables. */
 export interface Plane {
@@ -33,7 +34,7 @@ export interface Plane {
 /** On an even scale, a well shows if it takes this share of it. */
 const VISIBLE = 1 / 16;
 /** A landmark has this share of its height above it, and at most this many D. */
-const [HEADROOM, MOST_HEADROOM] = [0.15, 6];
+const [HEADROOM, MOST_HEADROOM] = [0.2, 6];
 
 export const variablesNamed = (model: Model, names: readonly string[]): Variable[] =>
   names.map((wanted) => model.variables.find(({ name }) => name === wanted)!);
@@ -82,16 +83,19 @@ export function surveyPlane(
   return { variables, noise, box, side, points, values, ceiling };
 }
 
-/** Ends the scale below most of the ragged rim of the known region, where that hides no well and no pass. */
+/** Ends the scale below most of the ragged rim of the sampled region, where that hides no well and no pass. */
 function belowRim(
-  { values, side, noise, ceiling }: Plane,
+  { values, side, noise, ceiling, unsampled }: Plane,
   { minima, passes }: Topography,
   highest: number,
 ): number {
-  const rim = values.filter((_, node) =>
-    [node % side > 0 ? -1 : 0, node % side < side - 1 ? 1 : 0, side, -side].some((step) =>
-      Number.isNaN(values[node + step]),
-    ),
+  const isBeyond = (node: number): boolean => Number.isNaN(values[node]) || unsampled?.[node] === 1;
+  const rim = values.filter(
+    (_, node) =>
+      !isBeyond(node) &&
+      [node % side > 0 ? -1 : 0, node % side < side - 1 ? 1 : 0, side, -side].some((step) =>
+        isBeyond(node + step),
+      ),
   );
   const landmarks = [...minima, ...passes, { potential: highest }];
   const needed = Math.max(
@@ -116,8 +120,11 @@ export function planeOf(
 ): Plane {
   const { variables: names, noise, samples = new Float64Array() } = potential;
   const heights = drawnHeights(potential, evaluate);
-  // An attractor is shown even if its well is too shallow to count as a minimum.
-  const states = heights(coordinates(names, analysis?.findings.attractors ?? []));
+  // A state and the way to it are shown even if its well is too shallow to count as a minimum.
+  const { attractors = [], saddles = [] } = analysis?.findings ?? {};
+  const states = heights(
+    coordinates(names, [...attractors, ...saddles.filter(({ connects }) => connects?.length === 2)]),
+  );
   const highest = Math.max(0, ...states.filter(Number.isFinite));
   const ceiling = Math.max(ceilingOf(potential, analysis), (1 + HEADROOM) * highest);
   const domain = gridFacts(potential)?.box;
@@ -133,8 +140,13 @@ export function planeOf(
     (row) => clueHeights[row] < ceiling / 2 || clueHeights[row] === highest,
   );
   const landmarks = concatenate([thinRows(samples, names.length, 2000), takeRows(clues, names.length, low)]);
+  // A derived coordinate's range is only that of the samples.
+  const { variables, axes } = new View(model, potential);
+  const reach = potential.extent && boundingBox(potential.extent.centres, variables, 0);
   const box = boxBelow({
-    variables: new View(model, potential).variables,
+    variables: variables.map((variable, at) =>
+      reach && axes[at] < 0 ? { ...variable, range: reach[at] } : variable,
+    ),
     heights,
     noise,
     ceiling,
@@ -174,7 +186,10 @@ export function mapOf(
     x,
     y,
     side,
-    values: Array.from(values, brief),
+    values: Array.from(
+      colour.scheme === "viridis" ? withWalls(values, side, colour.domain[1]) : values,
+      brief,
+    ),
     unsampled: unsampled && [...unsampled],
     colour,
     layers: drawn,

@@ -1,12 +1,11 @@
 import { columnMoments, concatenate } from "@eprnet/kernels";
 import type { Potential } from "@eprnet/potentials";
 import type { Analysis, Curve } from "@eprnet/stage/kinds/analysis";
-import { heightsOf } from "@eprnet/wells";
 import type { LineFigure, Mark } from "../page/data.ts";
 import { sameNames, topographyOf } from "../subject.ts";
 import { directPaths } from "./overlays.ts";
 import { brief, ON_WHITE, type Panel } from "./panel.ts";
-import { coordinates, shadow } from "./plane.ts";
+import { coordinates, drawnHeights, shadow } from "./plane.ts";
 
 const SHOWN_PROFILES = 6;
 const SHOWN_PATHS = 2;
@@ -35,7 +34,7 @@ export function profilePanel(analysis: Analysis, potential: Potential, id: strin
     (curve) => curve.role === "profile" && sameNames(curve.variables, variables),
   );
   if (!topography || valleys.length === 0 || variables.length === 1) return [];
-  const heights = heightsOf(potential);
+  const heights = drawnHeights(potential);
   const marks: Mark[] = [];
   const shown = valleys.slice(0, SHOWN_PROFILES);
   const lines = shown.map((valley, at) => {

@@ -9,7 +9,6 @@ const SHOWN_VARIABLES = 4;
 const SHOWN_ROWS = 24;
 
 const SOURCES: Readonly<Record<Analysis["findings"]["probabilitySource"], string>> = {
-  potential: "A basin's probability is the integral of exp(−U/D) over it.",
   samples: "A basin's probability is the share of the samples that flow to its attractor.",
   grid: "The probabilities balance the rates between the attractors, which were solved for on the grid.",
   "weighted-ensemble":
@@ -69,7 +68,9 @@ export function statesPart(subject: Subject, { variables, noise, findings }: Ana
   const { attractors, saddles, probabilitySource, samplesMixed } = findings;
   const shown = columnsFor(subject, variables);
   const place = (position: Position): Content[] => shown.map((name) => coordinate(subject, position, name));
-  const height = isFull(subject.model, subject.potential) ? "U\u00a0/\u00a0D" : "Reduced U\u00a0/\u00a0D";
+  const height = isFull(subject.model, subject.reduced ?? subject.potential)
+    ? "U\u00a0/\u00a0D"
+    : "Reduced U\u00a0/\u00a0D";
   const source = attractors.length === 1 ? "" : SOURCES[probabilitySource];
   const hasIntervals = attractors.some(({ probabilityInterval }) => probabilityInterval);
   // The shares of samples that have not mixed only repeat where they started.
@@ -156,14 +157,13 @@ export function topographyPart(
   const owners = minima.flatMap(({ attractor }) => attractor ?? []);
   const isReduced = subject.model.variables.some(({ name }) => !variables.includes(name));
   return [
-    (isReduced || subject.reduced !== undefined) &&
-      markup`<h3>${isReduced ? `Reduced to ${variables.join(", ")}` : "In the full space"}</h3>`,
+    isReduced && markup`<h3>Reduced to ${variables.join(", ")}</h3>`,
     limited(
       ["Place", ...shown, "U", "U\u00a0/\u00a0D", "Kind"],
       [
         ...minima.map((minimum) => ({
           ...minimum,
-          role: `minimum${minimum.attractor ? `, ${minimum.attractor}` : ""}`,
+          role: `minimum${minimum.attractor && minimum.attractor !== minimum.name ? `, ${minimum.attractor}` : ""}`,
         })),
         ...passes.map((pass) => ({
           ...pass,
@@ -203,11 +203,9 @@ function transitionRow(
     ? fromData.passageTimes.some((each) => each.from === from && each.to === to)
       ? intervalText(time!.interval!)
       : "not known"
-    : time?.method === "simulated"
-      ? `${intervalText(time.interval)}, from ${time.arrivals} passages`
-      : time && time.method !== "asymptotic"
-        ? `${intervalText(time.interval)}, ${time.method.replace("-", " ")}`
-        : "not measured; asymptotic";
+    : time && time.method !== "asymptotic"
+      ? `${intervalText(time.interval)}, ${time.method.replace("-", " ")}`
+      : "not measured; asymptotic";
   return [
     `${from} → ${to}`,
     whole(via.length > 0 ? `through ${via.join(", ")}` : saddle ? `over ${saddle}` : "direct"),

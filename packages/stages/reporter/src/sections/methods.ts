@@ -48,6 +48,8 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     `The potential ${origin(potential)}.`,
     reduced &&
       `The reduced potential, that of the marginal density of ${reduced.variables.join(", ")}, ${origin(reduced)}.`,
+    (reduced ?? potential).extent &&
+      "Beyond the samples, in the paler part of the figures, its slopes are those of Gaussians across the floor of each valley, as in the limit of weak noise.",
     force &&
       `The projected force is the conditional mean of the drift, fitted by least squares ${cite("network")}.`,
     ...Object.entries(summary.errorOverNoise ?? {}).map(
@@ -65,10 +67,9 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
       `Passes of the landscape were located by the string method ${cite("string")}.`,
     transitions.some(({ action }) => action !== undefined) &&
       `Most probable paths minimise the Freidlin–Wentzell action, by a geometric minimum action method ${cite("action")}.`,
-    timed("simulated") &&
-      "Mean first-passage times were measured by simulating the stochastic equation from one attractor to the core of the other.",
+
     (timed("weighted-ensemble") || summary.probabilitySource === "weighted-ensemble") &&
-      "Rates between the attractors were measured by weighted-ensemble simulation in eight independent replicas.",
+      "Rates between the attractors were measured by weighted-ensemble simulation in eight independent replicas, with the noise tilted along each most probable path and the weights corrected by Girsanov's formula.",
     timed("grid") &&
       "Rates between the attractors were solved for on the same grid, as the flux of the trajectories that last visited each, and their errors are the changes from a coarser grid.",
     timed("asymptotic") &&

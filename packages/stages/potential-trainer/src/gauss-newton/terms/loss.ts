@@ -94,7 +94,7 @@ export function equationTerms(
   soften(walls.weight, onWalls, limit);
   moving.suspects = suspectsNear(iteration, points, inside, walls.points);
 
-  const loss = mean(inside.map((residual) => Math.min(Math.abs(residual), limit) ** 2));
+  const loss = mean(inside.map((residual) => (Math.abs(residual) < limit ? residual : limit) ** 2));
   const { value } = evaluate(moving.escaped);
   return {
     ...equations,

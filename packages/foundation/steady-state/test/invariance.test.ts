@@ -1,13 +1,13 @@
 import { searchOf } from "@eprnet/attractors";
 import { inLogarithms, logarithmicNames } from "@eprnet/dynamics";
-import { Random } from "@eprnet/kernels";
+import { loadModel } from "@eprnet/dynamics-registry";
+import { circuitText, randomCircuit } from "@eprnet/dynamics-registry/test/circuits";
+import { saved } from "@eprnet/dynamics-registry/test/files";
 import { gridSolver } from "@eprnet/grid-solver";
+import { Random } from "@eprnet/kernels";
 import { runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { circuitText, randomCircuit } from "@eprnet/dynamics-registry/test/circuits";
 import { waysOutOf } from "../src/ways-out.ts";
-import { loadModel } from "@eprnet/dynamics-registry";
-import { saved } from "@eprnet/dynamics-registry/test/files";
 
 const imported = (text) => loadModel({ model: saved("circuit.eq", text) });
 
