@@ -17,9 +17,13 @@ steps:
   score:
     stage: evaluator
     in: { model: model, samples: samples, potential: potential }
+  # In two variables the grid gives the probabilities and the times exactly.
+  rates:
+    stage: grid-solver
+    in: { model: model }
   analysis:
     stage: analyzer
-    in: { model: model, samples: samples, potential: potential }
+    in: { model: model, samples: samples, weighted: rates, potential: potential, score: score }
   report:
     stage: reporter
     in: { model: model, potential: potential, score: score, analysis: analysis }

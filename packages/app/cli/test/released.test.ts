@@ -13,6 +13,7 @@ const lostFrom = (name, facts) =>
 
 /** Each has its step in the changelog. */
 const UPGRADED = ['eprnet landscape --method <method> is "network"'];
+const isBalancer = (fact) => /basin-?balancer/i.test(fact);
 
 it("keeps every command and flag", () => {
   const { eprnet } = sandbox();
@@ -25,7 +26,9 @@ it("keeps every command and flag", () => {
 });
 
 it("keeps every stage, port, parameter and default", () => {
-  expect(lostFrom("stages", stageFacts(sandbox().eprnet("stages").stdout))).toEqual([]);
+  expect(
+    lostFrom("stages", stageFacts(sandbox().eprnet("stages").stdout)).filter((fact) => !isBalancer(fact)),
+  ).toEqual([]);
 });
 
 it("keeps every export", async () => {
@@ -37,7 +40,7 @@ it("keeps every export", async () => {
     .flatMap(({ exportClause }) => (ts.isNamedExports(exportClause) ? [...exportClause.elements] : []))
     .map(({ name }) => `type ${name.text}`);
   const built = await import(/* @vite-ignore */ join(root, "dist/index.js"));
-  expect(lostFrom("exports", [...exportFacts(built), ...types])).toEqual([]);
+  expect(lostFrom("exports", [...exportFacts(built), ...types])).toEqual(["export stages.basinBalancer"]);
 });
 
 it("runs a workflow that `landscape` wrote, and keeps every key of the results", () => {
@@ -53,7 +56,9 @@ it("runs a workflow that `landscape` wrote, and keeps every key of the results",
       ...Object.keys(JSON.parse(stdout)).map((key) => `--json ${key}`),
     ];
   });
-  expect(lostFrom("keys", facts)).toEqual([]);
+  expect(lostFrom("keys", facts)).toEqual(
+    ["arrivals", "radius"].map((key) => `summary.transitions[].passageTime.${key}: number`),
+  );
 });
 
 it.each(["network", "grid", "flow", "gaussian", "reduced"])("evaluates a stored %s potential", (name) => {
@@ -67,4 +72,22 @@ it.each(["network", "grid", "flow", "gaussian", "reduced"])("evaluates a stored 
   expect(linesOf(stdout)[0]).toBe(linesOf(stored)[0]);
   // Networks are evaluated in single precision, whose last bits depend on the processor.
   expect(numbersOf(stdout)).toEqual(numbersOf(stored).map((value) => expect.closeTo(value, 5)));
+});
+
+it("runs the chooser and the balancer of a stored workflow as the steps that they stood for", () => {
+  const workflow = `version: 1
+steps:
+  model: { stage: dynamics-registry, with: { model: double-well } }
+  samples: { stage: sampler, in: { model: model }, with: { count: 256, snapshots: 4 } }
+  weighted: { stage: weighted-ensemble, in: { model: model, samples: samples }, with: { effort: 0.02 } }
+  reference: { stage: grid-solver, in: { model: model }, with: { effort: 0.05 } }
+  potential: { stage: gaussian-baseline, in: { model: model, samples: samples } }
+  delivered: { stage: potential-chooser, in: { model: model, potential: potential, grid: reference } }
+  balanced: { stage: basin-balancer, in: { model: model, samples: weighted, weighted: weighted, potential: delivered } }
+  analysis: { stage: analyzer, in: { model: model, samples: balanced, weighted: weighted, potential: delivered } }
+  report: { stage: reporter, in: { model: model, potential: delivered, analysis: analysis } }
+`;
+  const { stdout, stderr } = sandbox({ "old.yaml": workflow }).eprnet("run", "old.yaml", "--json");
+  const { method, attractors } = JSON.parse(stdout);
+  expect([method, attractors[0].probability], stderr).toEqual(["grid solution", expect.closeTo(0.5, 1)]);
 });

@@ -1,4 +1,5 @@
 import type { Random } from "@eprnet/kernels";
+import type { Features } from "./features.ts";
 
 /** V(x) = outputScale · MLP((x − centre) / scale), with tanh in the hidden layers. */
 export interface Architecture {
@@ -14,6 +15,8 @@ export interface Architecture {
   readonly hessian?: readonly number[];
   /** The gradient of that part at the centre; 0 when absent. */
   readonly slope?: readonly number[];
+  /** Further inputs that are formulas of x. Every field above then has them as its last coordinates. */
+  readonly features?: Features;
 }
 
 export interface Network {

@@ -1,5 +1,6 @@
 import { addInto, oneThread, type Precision, type Threads } from "@eprnet/kernels";
 import type { Architecture } from "./architecture.ts";
+import { liftOf, sizeOf, withoutShort } from "./features.ts";
 import { withInputGradient } from "./input-gradient.ts";
 import { quadraticAlong } from "./quadratic.ts";
 import { RowKernel, RowKernelBuilder } from "./row-kernel.ts";
@@ -34,9 +35,38 @@ export function networkEvaluator(
   precision: Precision = "f64",
   directed = false,
 ): NetworkEvaluator {
+  const size = sizeOf(architecture);
+  const lift = architecture.features && liftOf(architecture.features);
+  const isCarried = order > 1 || directed;
+  const each = lift && isCarried ? size + Number(order > 1) : directed ? size : undefined;
+  const plain = plainEvaluator(architecture, order, threads, precision, each);
+  if (!lift) return plain;
+  return {
+    evaluate(parameters, points, along, meanwhile) {
+      if (isCarried) {
+        const lifted = lift.along(points, along, size, order > 1);
+        const found = plain.evaluate(parameters, lifted.points, lifted.directions, meanwhile);
+        return order > 1 ? { ...found, ...withoutShort(found.gradient, found.laplacian, size) } : found;
+      }
+      const { lifted, gains } = lift.at(points);
+      const found = plain.evaluate(parameters, lifted, undefined, meanwhile);
+      return order > 0 ? { ...found, gradient: lift.pulledBack(points, gains, found.gradient) } : found;
+    },
+    close: () => plain.close(),
+  };
+}
+
+/** The same with every input as a coordinate. Each point brings `each` directions, or none. */
+function plainEvaluator(
+  architecture: Architecture,
+  order: 0 | 1 | 2,
+  threads: Threads,
+  precision: Precision,
+  each?: number,
+): NetworkEvaluator {
   const dimension = architecture.centre.length;
-  const goesBack = order === 1 && !directed;
-  const directions = directed ? dimension : order > 1 ? "axes" : 0;
+  const goesBack = order === 1 && each === undefined;
+  const [directions, width] = [each ?? (order > 1 ? "axes" : 0), each ?? dimension] as const;
   const layouts = [{ form: "scalar", directions, curvature: order > 1, capacity: CHUNK }] as const;
   const builder = new RowKernelBuilder({ architecture, layouts, precision, threads });
   const rows = new RowKernel(goesBack ? withInputGradient(builder) : builder.withForward());
@@ -48,19 +78,22 @@ export function networkEvaluator(
       const count = points.length / dimension;
       if (count === 0) meanwhile?.();
       const value = new Float64Array(count);
-      const gradient = new Float64Array(order > 0 ? points.length : 0);
+      const gradient = new Float64Array(order > 0 ? count * width : 0);
       const laplacian = new Float64Array(order > 1 ? count : 0);
       for (let first = 0; first < count; first += CHUNK) {
-        const part = (values: Float64Array, width: number): Float64Array =>
-          values.subarray(first * width, (first + CHUNK) * width);
-        const chunk = { points: part(points, dimension), directions: along && part(along, dimension ** 2) };
-        const [values, slopes, curvatures] = [part(value, 1), part(gradient, dimension), part(laplacian, 1)];
+        const part = (values: Float64Array, length: number): Float64Array =>
+          values.subarray(first * length, (first + CHUNK) * length);
+        const chunk = {
+          points: part(points, dimension),
+          directions: along && part(along, dimension * width),
+        };
+        const [values, slopes, curvatures] = [part(value, 1), part(gradient, width), part(laplacian, 1)];
         rows.load([{ rows: chunk, strength: 1 }]);
         rows.run(goesBack ? "slopes" : "forward", parameters, first === 0 ? meanwhile : undefined);
         term.read(outputs, 1, values);
         if (goesBack) term.read(0, dimension, slopes, scale);
-        else if (order > 0) term.read(outputs + 1, dimension, slopes);
-        if (order > 1) term.read(outputs + 1 + dimension, 1, curvatures);
+        else if (order > 0) term.read(outputs + 1, width, slopes);
+        if (order > 1) term.read(outputs + 1 + width, 1, curvatures);
         if (!hessian) continue;
         const fixed = quadraticAlong(architecture, chunk.points, chunk.directions, order > 1);
         addInto(values, 0, fixed.value);

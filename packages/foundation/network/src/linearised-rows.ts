@@ -10,6 +10,7 @@ import {
   VECTOR_BYTES,
 } from "@eprnet/kernels";
 import { defineBackward, defineJacobianColumns } from "./backward.ts";
+import { liftedLayout, liftedTerm, sizeOf } from "./features.ts";
 import { withoutQuadratic } from "./quadratic.ts";
 import { type KernelOptions, RowKernel, RowKernelBuilder } from "./row-kernel.ts";
 import { type Term, termSize } from "./rows.ts";
@@ -30,10 +31,13 @@ export class LinearisedRows {
   private terms: readonly Term[] = [];
   private combined: number[] = [];
 
-  constructor(options: KernelOptions) {
+  constructor(private readonly options: KernelOptions) {
     if (options.layouts.some(({ form }) => form !== "scalar"))
       throw new TypeError("Gauss-Newton takes rows of the scalar form.");
-    const builder = new RowKernelBuilder(options).withForward();
+    const builder = new RowKernelBuilder({
+      ...options,
+      layouts: options.layouts.map((shape) => liftedLayout(options.architecture, shape)),
+    }).withForward();
     const { kernel, simd, tiles, count, parameters } = builder;
     this.pointsPerTile = tiles[0].pointsPerTile;
     const capacity =
@@ -54,7 +58,7 @@ export class LinearisedRows {
 
   load(terms: readonly Term[]): void {
     this.terms = terms;
-    const { dimension } = this.rows.terms[0].tile;
+    const dimension = sizeOf(this.options.architecture);
     this.rows.load(
       terms.map((term, index) => {
         const factor = Math.sqrt(term.strength / (term.combinations ? 1 : termSize(term, dimension)));
@@ -62,7 +66,11 @@ export class LinearisedRows {
           term.rows.weight?.map((value) => factor * value) ??
           new Float64Array(term.rows.points.length / dimension).fill(factor);
         const { architecture, shape } = this.rows.terms[index].tile;
-        return withoutQuadratic(architecture, shape, { ...term, rows: { ...term.rows, weight } });
+        return withoutQuadratic(
+          architecture,
+          shape,
+          liftedTerm(architecture, this.options.layouts[index], { ...term, rows: { ...term.rows, weight } }),
+        );
       }),
     );
   }

@@ -27,6 +27,8 @@ const [SHORTEST_ROUND, LONGEST_ROUND] = [1 / 8, 64];
 /** The run grows by this factor between two looks at its errors. With more it would stop on a lucky small one. */
 const GROWTH = 1.25;
 
+/** A flow that is not yet steady would waste all the work, so it gets up to this many times as much. */
+const OVERTIME = 2;
 /** The weight that may blow up, for each population and relaxation time. */
 export const MOST_LOST = 0.01;
 
@@ -190,12 +192,12 @@ export function measureCrossings(
     while (!course.done) {
       advance();
       const spent = course.work / limits.work;
-      if (course.time >= GROWTH * course.looks.at(-1)!.time || spent >= 1) {
+      if (course.time >= GROWTH * course.looks.at(-1)!.time || (spent >= 1 && course.block % 16 === 0)) {
         course.looks.push(lookAt(course.time, course.exposures));
         const steady = steadyPart(motion, course.looks);
         const error = steady ? errorOf(motion, steady.rates) : Infinity;
         const isLeaking = (course.lost * relaxation) / course.time > MOST_LOST;
-        course.done = error < limits.tolerance || spent >= 1 || (spent > 0.2 && isLeaking);
+        course.done = error < limits.tolerance || spent >= (isLeaking ? 0.2 : steady ? 1 : OVERTIME);
       }
       progress(spent, "measuring the rates");
       journal.offer();

@@ -1,6 +1,15 @@
 import { fitMixture } from "@eprnet/accuracy";
 import { View, type WeightedSamples } from "@eprnet/dynamics";
-import { crossProducts, drawByWeight, factorCholesky, mean, standardised, takeRows } from "@eprnet/kernels";
+import {
+  Cholesky,
+  crossProducts,
+  dot,
+  drawByWeight,
+  factorCholesky,
+  mean,
+  standardised,
+  takeRows,
+} from "@eprnet/kernels";
 import { CELLS } from "./heights.ts";
 import { CLIMBING, PLANES } from "./planes.ts";
 import type { Motion, PlacedWalkers } from "./populations.ts";
@@ -29,19 +38,24 @@ function gaussianOf(points: Float64Array, weights: Float64Array): Gaussian {
   };
 }
 
-/** Each reaches to the next, so that their sum has no ripples. */
+/** Along the valley each reaches just to the next. Then their sum has no ripples, and none runs straight on where the valley bends. */
 function smoothed(slices: readonly Gaussian[]): Gaussian[] {
   const reach = Math.ceil(SMOOTHING * slices.length);
   return slices.map((slice, at) => {
     const near = slices.slice(Math.max(0, at - reach), at + reach + 1);
     const step = slice.mean.map((_, axis) => (near.at(-1)!.mean[axis] - near[0].mean[axis]) / near.length);
     const size = step.length;
-    const covariance = slice.covariance.map(
-      (_, entry) =>
-        mean(near.map((other) => other.covariance[entry])) +
-        step[entry % size] * step[Math.floor(entry / size)],
+    const shared = Float64Array.from(slice.covariance, (_, entry) =>
+      mean(near.map((other) => other.covariance[entry])),
     );
-    return { ...slice, covariance };
+    const factor = 1 - 1 / dot(step, new Cholesky(shared, size).solve(Float64Array.from(step)));
+    return {
+      ...slice,
+      covariance: Array.from(
+        shared,
+        (part, entry) => part + factor * step[entry % size] * step[Math.floor(entry / size)],
+      ),
+    };
   });
 }
 

@@ -65,10 +65,12 @@ export function waysOutOf(model: Model, search: AttractorSearch): WaysOut {
       own.length > 0 ? Math.min(...own.map(({ action }) => action)) / model.noise : 0,
     ),
     ratesFrom(label) {
-      const escapes = climbsTo(field, shape, sets, passes, { from: label }).map((climb) =>
-        escapeBy(field, shape, sets, climb, model.noise),
-      );
-      return escapes.length > 0 ? logRatesOf(escapes, sets.length)[label].map(Math.exp) : undefined;
+      const own = climbsTo(field, shape, sets, passes, { from: label });
+      const escapes = own.map((climb) => escapeBy(field, shape, sets, climb, model.noise));
+      // 1/D multiplies the error of a rough action.
+      return own.length > 0 && own.every(({ converged }) => converged)
+        ? logRatesOf(escapes, sets.length)[label].map(Math.exp)
+        : undefined;
     },
   };
 }

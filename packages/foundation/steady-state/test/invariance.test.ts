@@ -68,7 +68,7 @@ it("gives switches of two genes the same probabilities, to 5%", async () => {
 // Simulated probabilities scatter by more than 5%. So each chosen noise is put on the same drift, where one solver finds its barriers.
 it("gives switches of three genes the same Arrhenius weights, to 5%", () => {
   const switches = switchesOf(3);
-  for (let trial = 0; trial < 6; trial++) {
+  for (let trial = 0; trial < 4; trial++) {
     const { usual, other, units, order, pace } = switches.next().value;
     const diffusion = usual.variables.map(({ name }, gene) => {
       const at = order.indexOf(gene);

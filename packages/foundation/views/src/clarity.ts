@@ -4,19 +4,25 @@ import {
   along,
   boundsOf,
   closestPair,
+  concatenate,
   covarianceAbout,
   distance,
   gridPoints,
   mean,
   quantile,
+  rowOf,
   rowsOf,
+  rowsWhere,
   takeColumns,
+  takeRows,
 } from "@eprnet/kernels";
 
 /** Two attractors are apart when each is this far from the middle, and a cycle is open with a hole of this radius. */
 const [APART, OPEN] = [2, 4];
 /** A ring that is thinner than this share of its span is too thin to draw. */
 const THINNEST = 0.003;
+/** The same for a well, beside the span of the attractors. */
+const NARROWEST = 0.01;
 const HOLE_GRID = 16;
 
 export type Outline = Pick<LimitSet, "kind" | "points"> & { readonly probability?: number };
@@ -67,6 +73,25 @@ function thicknessOf(curve: Float64Array, offsets: Float64Array): number {
   );
 }
 
+/** Below 1 where a well is a mere line beside the way to the others, as it is in a variable that the drift presses on a wall. */
+function roominess(
+  outlines: readonly Outline[],
+  project: (states: Float64Array) => Float64Array,
+  offsets: Float64Array,
+  homes: Float64Array,
+): number {
+  const all = project(concatenate(outlines.map(({ points }) => points)));
+  const size = homes.length / (offsets.length / 2);
+  const shares = outlines.flatMap(({ kind, points }) => {
+    const own =
+      kind === "point"
+        ? rowsWhere(offsets.length / 2, (row) => distance(points, rowOf(homes, size, row)) === 0)
+        : [];
+    return own.length > 0 ? thicknessOf(all, takeRows(offsets, 2, own)) / NARROWEST : [];
+  });
+  return Math.sqrt(Math.min(1, ...shares));
+}
+
 /** From 0 to 1, which says that every two attractors are apart and every cycle is open. NaN if there is neither to show. */
 export function clarityOf(
   project: (states: Float64Array) => Float64Array,
@@ -95,5 +120,8 @@ export function clarityOf(
         Math.min(1, thicknessOf(project(points), offsets) / THINNEST)
       : [],
   );
-  return mean([...gaps, ...holes].map((score) => Math.min(1, score) || 0));
+  return (
+    mean([...gaps, ...holes].map((score) => Math.min(1, score) || 0)) *
+    roominess(outlines, project, offsets, homes)
+  );
 }

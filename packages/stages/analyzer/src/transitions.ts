@@ -79,7 +79,8 @@ export function withRoutes(
     from: labels[way.from],
     to: labels[way.to],
   }));
-  if (weighing || count < length) return { states: given, routes, escapes };
+  if (weighing || count < length || [...climbs, ...unclimbed].some(({ converged }) => !converged))
+    return { states: given, routes, escapes };
   const states = ranked({ ...given, weighing: fromActions(escapes, labels) });
   const moved = (at: number): number => states.labels.indexOf(labels[at]);
   const renamed = ({ from, to, via, ...route }: Route): Route => ({

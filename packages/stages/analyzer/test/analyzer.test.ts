@@ -1,8 +1,8 @@
+import { modelOf } from "@eprnet/dynamics/test/models";
 import { gridPoints } from "@eprnet/kernels";
 import { coverageOf, exactPotential } from "@eprnet/potentials";
 import { contractViolations } from "@eprnet/stage";
 import { describe, expect, it } from "vitest";
-import { modelOf } from "@eprnet/dynamics/test/models";
 import { analyzer } from "../src/index.ts";
 import { limitSetsOf } from "../src/reduced-force.ts";
 import { analyse, doubleWell, samplesOf } from "./cases.ts";
@@ -114,9 +114,9 @@ it("warns once of two lines of fixed points", async () => {
   expect(codes.filter((code) => code === "analysis-neutral-states")).toHaveLength(1);
 });
 
-it("agrees with quadrature in one variable, where the time is too long to simulate", async () => {
+it("agrees with quadrature in one variable, in the limit of weak noise", async () => {
   const noise = 0.03;
-  const { attractors, saddles, transitions } = await analyse(line(noise), {}, { passageSteps: 1e6 });
+  const { attractors, saddles, transitions } = await analyse(line(noise));
   const [deep, shallow] = attractors.map(({ position }) => position.x);
   // T = ∫ e^(U(y)/D) ∫ e^(−U(z)/D) dz dy / D, from the left well to the right.
   let [mass, leftMass, time] = [0, 0, 0];
@@ -241,4 +241,21 @@ it("warns, and gives the rest, when a part fails", async () => {
     undefined,
     ["analysis-failed"],
   ]);
+});
+
+it("gives no wells, barriers or heights of a potential that failed its tests", async () => {
+  const scored = (code) => ({
+    score: { variables: ["x", "y"], checks: [{ code, label: "", value: 1, limit: 0.2 }] },
+  });
+  const [failed, unlike] = [
+    await analyse(doubleWell(0.5), scored("density")),
+    await analyse(doubleWell(0.5), scored("large-error")),
+  ];
+  expect([failed.landscape, failed.flux, failed.attractors[0].potential, failed.transitions.length]).toEqual([
+    undefined,
+    undefined,
+    null,
+    2,
+  ]);
+  expect(unlike.landscape.barriers).toHaveLength(2);
 });

@@ -1,5 +1,5 @@
 import { searchOf } from "@eprnet/attractors";
-import { inLogarithms, logarithmicNames } from "@eprnet/dynamics";
+import { inLogarithms, logarithmicNames, valueOfLogarithm } from "@eprnet/dynamics";
 import { expect, it } from "vitest";
 import { loadModel } from "../src/index.ts";
 import { saved } from "./files.ts";
@@ -10,7 +10,11 @@ function statesOf(name, text, variable) {
   const { sets, field } = searchOf(inLogarithms(model));
   const values = sets.map(({ points }) => field.space.toModel(points)[axis]);
   return values
-    .map((value) => (logarithmicNames(model).includes(variable) ? Math.exp(value) : value))
+    .map((value) =>
+      logarithmicNames(model).includes(variable)
+        ? valueOfLogarithm(value, model.variables[axis].knee)
+        : value,
+    )
     .sort((a, b) => a - b);
 }
 

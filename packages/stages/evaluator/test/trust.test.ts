@@ -1,12 +1,12 @@
 // Each warning fires on a case built to cause it, and none on a sound one.
-import { dot, gridPoints } from "@eprnet/kernels";
-import { compilePotential, exactPotential } from "@eprnet/potentials";
-import { runStage } from "@eprnet/stage";
-import { expect, it } from "vitest";
 import { twisted, twistedMarginal, twistedSamples } from "@eprnet/dynamics/test/marginal";
 import { modelOf } from "@eprnet/dynamics/test/models";
+import { dot, gridPoints } from "@eprnet/kernels";
+import { compilePotential, exactPotential } from "@eprnet/potentials";
 import { sampler } from "@eprnet/sampler";
-import { basinBalancer, evaluator } from "../src/index.ts";
+import { runStage } from "@eprnet/stage";
+import { expect, it } from "vitest";
+import { evaluator } from "../src/index.ts";
 
 const shape = "(x^2 - 1)^2 + 0.15*x + y^2";
 const wells = (noise) =>
@@ -136,37 +136,4 @@ it.each([
   );
   expect(warnings.map(({ code }) => code)).toEqual(codes);
   expect(Math.abs(outputs.score.errorOverNoise - error)).toBeLessThan(0.04 + 0.2 * error);
-});
-
-it("balances samples that have not mixed, unless the potential's depths are in doubt", async () => {
-  const model = wells(0.1);
-  const { samples } = (await runStage(sampler, { count: 1000, snapshots: 20 }, { model })).outputs;
-  async function shareOnTheRight(formula) {
-    const { points } = (
-      await runStage(
-        basinBalancer,
-        {},
-        { model, samples, potential: exactPotential({ ...model, potential: formula }) },
-      )
-    ).outputs.samples;
-    return (2 * points.filter((x, at) => at % 2 === 0 && x > 0).length) / points.length;
-  }
-  // By Laplace's method the right well holds e^(−3)·1.06 as much as the left.
-  expect(await shareOnTheRight(shape)).toBeCloseTo(0.05, 1.7);
-  expect(await shareOnTheRight(`${shape} - 0.1*tanh(6*x)`)).toBeGreaterThan(0.3);
-});
-
-it("does not thin samples to wells between which their trajectories pass", async () => {
-  const model = wells(0.4);
-  const sampled = await runStage(
-    sampler,
-    { count: 1000, duration: 10, snapshots: 20, interval: 3 },
-    { model },
-  );
-  const { samples } = sampled.outputs;
-  const skewed = { ...samples, points: samples.points.map((x, at) => (at % 2 === 0 ? -x : x)) };
-  const given = { model, samples: skewed, potential: exactPotential({ ...model, potential: shape }) };
-  expect((await runStage(basinBalancer, {}, given)).outputs.samples.points.length).toBe(
-    samples.points.length,
-  );
 });

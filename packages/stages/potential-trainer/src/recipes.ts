@@ -8,7 +8,7 @@ export type Recipe = "paper" | "reduced" | "gauss-newton" | "large";
 /** Past this, one Gauss-Newton iteration costs as much as a hundred steps of Adam. */
 const MOST_GAUSS_NEWTON_PARAMETERS = 2000;
 
-export function sizeOf(dimension: number, hidden: readonly number[]): number {
+export function parametersOf(dimension: number, hidden: readonly number[]): number {
   const centre = Array.from({ length: dimension }, () => 0);
   return parameterCount({
     centre,
@@ -20,7 +20,7 @@ export function sizeOf(dimension: number, hidden: readonly number[]): number {
 }
 
 const suitsGaussNewton = (dimension: number, hidden: readonly number[]): boolean =>
-  sizeOf(dimension, hidden) <= MOST_GAUSS_NEWTON_PARAMETERS;
+  parametersOf(dimension, hidden) <= MOST_GAUSS_NEWTON_PARAMETERS;
 
 /** The networks that Gauss-Newton may go through, of which it always may use the first two. */
 export const sizesFor = (

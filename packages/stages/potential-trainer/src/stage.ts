@@ -25,11 +25,11 @@ import { type Projection, projectSamples } from "@eprnet/views";
 import { withMinimumAtZero } from "@eprnet/wells";
 import { fitLarge, LARGE_WIDTHS } from "./adam/large-recipe.ts";
 import { fitByAdam } from "./adam/paper-recipe.ts";
+import { domainOf } from "./domain.ts";
 import type { Fit, Problem } from "./fit.ts";
 import { fitByGaussNewton } from "./gauss-newton/recipe.ts";
-import { domainOf } from "./domain.ts";
 import { PAPER_SETTINGS, TrainerParameters } from "./parameters.ts";
-import { givenIn, ignoredSettings, recipeFor, sizeOf, sizesFor } from "./recipes.ts";
+import { givenIn, ignoredSettings, parametersOf, recipeFor, sizesFor } from "./recipes.ts";
 import { reducedProblem } from "./reduced/problem.ts";
 import { fitReduced } from "./reduced/recipe.ts";
 
@@ -135,7 +135,7 @@ export const potentialTrainer = defineStage({
     const dimension = inputs.model?.dimension ?? 2;
     const points = (inputs.samples?.points ?? 0) + (inputs.enhanced?.points ?? 0);
     const newton = recipeFor(parameters, dimension, !!inputs.force) === "gauss-newton";
-    const size = sizeOf(
+    const size = parametersOf(
       dimension,
       newton ? sizesFor(parameters, dimension).at(-1)! : (parameters.hidden ?? LARGE_WIDTHS),
     );

@@ -1,8 +1,8 @@
 import { chooseMethod } from "@eprnet/dynamics";
+import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { columnMoments, mean, rowsOf } from "@eprnet/kernels";
 import { contractViolations, runStage } from "@eprnet/stage";
 import { expect, it } from "vitest";
-import { modelOf, spiral } from "@eprnet/dynamics/test/models";
 import { sampler } from "../src/index.ts";
 
 it("holds the contract", async () => {
@@ -122,7 +122,7 @@ it("gives both the fast and the slow variable their spread, at rates eight decad
 it("says apart from its warnings when a budget cut it short", async () => {
   const model = modelOf({ slow: "-slow", fast: "-1000*fast" });
   const run = (budget) => runStage(sampler, { count: 1024, snapshots: 8, budget }, { model });
-  const { outputs, warnings, cutShort } = await run(0.02);
+  const { outputs, warnings, cutShort } = await run(0.004);
   expect(outputs.samples.simulation.started).toBe(512);
   expect([warnings, cutShort]).toEqual([[], [expect.stringContaining("512 trajectories")]]);
   expect((await run(1000)).cutShort).toBeUndefined();

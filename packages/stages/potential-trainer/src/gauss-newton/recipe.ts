@@ -4,6 +4,7 @@ import { coverageOf } from "@eprnet/potentials";
 import { cutShort, type StepTools, warningWithFix } from "@eprnet/stage";
 import { evidenceFor } from "../density-rows.ts";
 import { architectureFor, type Domain, reachOf } from "../domain.ts";
+import { withDriftFeatures } from "../drift-features.ts";
 import { type Fit, historyOf, isSnapshotRound, type Problem, resumable } from "../fit.ts";
 import type { TrainerParameters } from "../parameters.ts";
 import { sizesFor } from "../recipes.ts";
@@ -48,7 +49,11 @@ export function fitByGaussNewton(
   };
   const schedule = new Schedule(iterations);
   const sizes = sizesFor(settings, size);
-  const network = initialNetwork(architectureFor(problem, domain, sizes[0]), random, 1.5);
+  const network = initialNetwork(
+    withDriftFeatures(architectureFor(problem, domain, sizes[0]), problem),
+    random,
+    1.5,
+  );
   const [state, save] = resumable<State>(tools, {
     attempt: {
       network,

@@ -1,6 +1,8 @@
 import { mean, sum } from "d3";
 import { PerspectiveCamera, Vector3, WebGLRenderer } from "three";
 import type { Layer, MapFigure } from "./data.ts";
+import type { Point } from "./data.ts";
+import { marksOn, sharesOf } from "./map.ts";
 import { labelSurface } from "./surface-labels.ts";
 import { sceneOf } from "./surface-scene.ts";
 
@@ -22,14 +24,19 @@ export interface Surface {
 }
 
 /** The azimuth from which the valley is seen across its length, so that no well hides another. */
-function broadside({ values, side, colour: { domain } }: MapFigure): number {
-  const low = [...values.keys()].filter((node) => (values[node] ?? Infinity) < domain[1] / 2);
-  const [u, v] = [low.map((node) => node % side), low.map((node) => Math.floor(node / side))].map(
-    (places) => {
-      const middle = mean(places) ?? 0;
-      return places.map((place) => place - middle);
-    },
-  );
+function broadside(figure: MapFigure): number {
+  const { values, side, colour, layers } = figure;
+  const wells = marksOn(figure, layers).filter(({ symbol }) => symbol === "stable");
+  const places: Point[] =
+    wells.length > 1
+      ? wells.map(({ at }) => sharesOf(figure, at))
+      : [...values.keys()]
+          .filter((node) => (values[node] ?? Infinity) < colour.domain[1] / 2)
+          .map((node) => [node % side, Math.floor(node / side)]);
+  const [u, v] = [0, 1].map((axis) => {
+    const middle = mean(places, (place) => place[axis]) ?? 0;
+    return places.map((place) => place[axis] - middle);
+  });
   const length =
     Math.atan2(
       2 * sum(u, (du, at) => du * v[at]),
