@@ -1,8 +1,8 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { type Architecture, layersOf } from "@eprnet/network";
 import { networkOf, type Potential } from "@eprnet/potentials";
 import { badInput, jsonBytes } from "@eprnet/stage";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 
 /** A Keras functional model, built layer by layer. Each method returns the name of the layer that it adds. */
 class LayersModel {
@@ -103,6 +103,10 @@ function layersModelOf({ representation, offset }: Potential): LayersModel {
 /** Writes model.json and weights.bin for `tf.loadLayersModel`. The model maps rows of coordinates to U in float32. */
 export function exportToTensorFlow(potential: Potential, directory: string): void {
   const { representation, variables, noise } = potential;
+  if (representation.form === "drift-network")
+    throw badInput(
+      "This network takes the model's drift as an input, for which TensorFlow.js has no layer. Use evaluatePotential, or train it with driftFeatures: false.",
+    );
   if (representation.form !== "network")
     throw badInput(
       `Only a network can be exported to TensorFlow.js, and this potential has the form "${representation.form}".`,

@@ -8,7 +8,13 @@ import {
 } from "@eprnet/dynamics";
 import { along, oneThread, type Threads } from "@eprnet/kernels";
 import { type Architecture, type Network, networkEvaluator, parameterCount } from "@eprnet/network";
-import { compilePotential, networkOf, type Potential, type PotentialFunction } from "@eprnet/potentials";
+import {
+  compilePotential,
+  isNetwork,
+  networkOf,
+  type Potential,
+  type PotentialFunction,
+} from "@eprnet/potentials";
 import { inverse, Matrix } from "ml-matrix";
 
 /** The dynamics at some points, and a potential V's pull a∇V there. */
@@ -96,17 +102,16 @@ function loneGaussian({ representation: { form, arrays }, noise }: Potential): N
 /** Those of a potential in any form. Unless it is a network or a Gaussian, it is differenced over a small share of each `spread`. */
 export function residualsOf(potential: Potential, field: Field, spread: readonly number[]): ResidualFunction {
   const { representation, noise, offset } = potential;
-  const network = representation.form === "network" ? networkOf(representation) : loneGaussian(potential);
+  const network = isNetwork(representation) ? networkOf(representation) : loneGaussian(potential);
   if (network) {
     const { architecture, parameters } = network;
-    const raw = networkResiduals(
-      architecture,
-      field,
-      noise,
-      representation.form === "network" ? "f32" : "f64",
-    ).of(parameters);
-    const centre = Float64Array.from(architecture.centre);
-    const shift = representation.form === "network" ? -offset : compilePotential(potential)(centre).value[0];
+    const raw = networkResiduals(architecture, field, noise, isNetwork(representation) ? "f32" : "f64").of(
+      parameters,
+    );
+
+    const shift = isNetwork(representation)
+      ? -offset
+      : compilePotential(potential)(Float64Array.from(architecture.centre)).value[0];
     const shifted = (points: Float64Array): Residuals => {
       const found = raw(points);
       return { ...found, value: found.value.map((height) => height + shift) };

@@ -77,7 +77,7 @@ export function overReplicas(
   });
 }
 
-/** Student's t for 95% with the weighted ensemble's eight replicas. */
+/** Student's t for 95% with the weighted ensemble's eight replicas, whose halves need not be independent. */
 const FEW_REPLICAS = 2.36;
 
 /** A logarithm rests on some rates if it moves by this share of a change in theirs. */

@@ -15,7 +15,7 @@ export interface Architecture {
   readonly hessian?: readonly number[];
   /** The gradient of that part at the centre; 0 when absent. */
   readonly slope?: readonly number[];
-  /** Further inputs that are formulas of x. Every field above then has them as its last coordinates. */
+  /** Further inputs that are formulas of x. `centre`, `scale` and `turns` then have them as their last coordinates. */
   readonly features?: Features;
 }
 
@@ -73,3 +73,7 @@ export function widen(network: Network, hidden: readonly number[], random: Rando
   });
   return wider;
 }
+
+/** The number of coordinates of a network's points. */
+export const sizeOf = ({ centre, features }: Architecture): number =>
+  centre.length - (features?.mixing.length ?? 0);

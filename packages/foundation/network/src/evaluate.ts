@@ -1,7 +1,9 @@
 import { addInto, oneThread, type Precision, type Threads } from "@eprnet/kernels";
 import type { Architecture } from "./architecture.ts";
-import { liftOf, sizeOf, withoutShort } from "./features.ts";
+import { sizeOf } from "./architecture.ts";
+import { liftOf } from "./features.ts";
 import { withInputGradient } from "./input-gradient.ts";
+import { withoutShort } from "./lifted-rows.ts";
 import { quadraticAlong } from "./quadratic.ts";
 import { RowKernel, RowKernelBuilder } from "./row-kernel.ts";
 
@@ -40,23 +42,32 @@ export function networkEvaluator(
   const isCarried = order > 1 || directed;
   const each = lift && isCarried ? size + Number(order > 1) : directed ? size : undefined;
   const plain = plainEvaluator(architecture, order, threads, precision, each);
-  if (!lift) return plain;
+  const layers: NetworkEvaluator["evaluate"] = (parameters, points, along, meanwhile) => {
+    if (!lift) return plain.evaluate(parameters, points, along, meanwhile);
+    if (isCarried) {
+      const lifted = lift.along(points, along, size, order > 1);
+      const found = plain.evaluate(parameters, lifted.points, lifted.directions, meanwhile);
+      return order > 1 ? { ...found, ...withoutShort(found.gradient, found.laplacian, size) } : found;
+    }
+    const { lifted, gains } = lift.at(points);
+    const found = plain.evaluate(parameters, lifted, undefined, meanwhile);
+    return order > 0 ? { ...found, gradient: lift.pulledBack(points, gains, found.gradient) } : found;
+  };
   return {
     evaluate(parameters, points, along, meanwhile) {
-      if (isCarried) {
-        const lifted = lift.along(points, along, size, order > 1);
-        const found = plain.evaluate(parameters, lifted.points, lifted.directions, meanwhile);
-        return order > 1 ? { ...found, ...withoutShort(found.gradient, found.laplacian, size) } : found;
-      }
-      const { lifted, gains } = lift.at(points);
-      const found = plain.evaluate(parameters, lifted, undefined, meanwhile);
-      return order > 0 ? { ...found, gradient: lift.pulledBack(points, gains, found.gradient) } : found;
+      const found = layers(parameters, points, along, meanwhile);
+      if (!architecture.hessian || points.length === 0) return found;
+      const fixed = quadraticAlong(architecture, points, along, order > 1);
+      addInto(found.value, 0, fixed.value);
+      if (order > 0) addInto(found.gradient, 0, fixed.slopes);
+      if (order > 1) addInto(found.laplacian, 0, fixed.curvature);
+      return found;
     },
     close: () => plain.close(),
   };
 }
 
-/** The same with every input as a coordinate. Each point brings `each` directions, or none. */
+/** The layers alone, with every input as a coordinate. Each point brings `each` directions, or none. */
 function plainEvaluator(
   architecture: Architecture,
   order: 0 | 1 | 2,
@@ -72,7 +83,7 @@ function plainEvaluator(
   const rows = new RowKernel(goesBack ? withInputGradient(builder) : builder.withForward());
   const [term] = rows.terms;
   const { outputs } = term.tile.field;
-  const { hessian, scale } = architecture;
+  const { scale } = architecture;
   return {
     evaluate(parameters, points, along, meanwhile) {
       const count = points.length / dimension;
@@ -94,11 +105,6 @@ function plainEvaluator(
         if (goesBack) term.read(0, dimension, slopes, scale);
         else if (order > 0) term.read(outputs + 1, width, slopes);
         if (order > 1) term.read(outputs + 1 + width, 1, curvatures);
-        if (!hessian) continue;
-        const fixed = quadraticAlong(architecture, chunk.points, chunk.directions, order > 1);
-        addInto(values, 0, fixed.value);
-        if (order > 0) addInto(slopes, 0, fixed.slopes);
-        if (order > 1) addInto(curvatures, 0, fixed.curvature);
       }
       return { value, gradient, laplacian };
     },

@@ -17,8 +17,6 @@ import {
   takeColumns,
   transposed,
 } from "@eprnet/kernels";
-import type { Architecture } from "./architecture.ts";
-import { directionCount, type RowShape, type Term } from "./rows.ts";
 
 // A network of x alone must learn a thin valley's curve to a fraction of its width. Formulas f(x) that vanish on its floor
 // give the network the distance from it, as further inputs φ = c·asinh(W(f, 1)/c). The chain rule is applied here, to the
@@ -27,16 +25,16 @@ import { directionCount, type RowShape, type Term } from "./rows.ts";
 /** The size c up to which a feature is linear in the formulas, which far from the floor may be huge. */
 const LINEAR = 3;
 /** The curvature has a term ∇N·(Σₖ uₖᵀ∇²φ uₖ). It is the slope along one more direction, so short that it adds to no square. */
-const SHORT = 1e-7;
+export const SHORT = 1e-7;
 
-export interface Features {
+export type Features = {
   /** The formulas, one operation a line. In them xI is a coordinate, and tI the value of an earlier line. */
   readonly lines: readonly string[];
   /** The lines that are f. */
   readonly outputs: readonly number[];
   /** W, with a row for each feature. */
   readonly mixing: ReadonlyArray<readonly number[]>;
-}
+};
 
 /** Some formulas as plain data, which grows with their number of operations however they share them. */
 export function linesOf(formulas: readonly Expression[], names: readonly string[]): Omit<Features, "mixing"> {
@@ -52,10 +50,6 @@ export function linesOf(formulas: readonly Expression[], names: readonly string[
   });
   return { lines, outputs };
 }
-
-/** The number of coordinates of a network's points. */
-export const sizeOf = ({ centre, features }: Architecture): number =>
-  centre.length - (features?.mixing.length ?? 0);
 
 /** Derivatives that are not always 0: the formula and the coordinates of each, and their values at some points. */
 interface Sparse {
@@ -85,7 +79,7 @@ function sparse(
   };
 }
 
-class Lift {
+export class Lift {
   private readonly size: number;
   private readonly count: number;
   /** W transposed, with the constant last. */
@@ -221,40 +215,3 @@ class Lift {
 }
 
 export const liftOf = memoised((features: Features) => new Lift(features));
-
-/** The shape of a term on the network of y. */
-export const liftedLayout = <Shape extends RowShape>(architecture: Architecture, shape: Shape): Shape =>
-  architecture.features
-    ? { ...shape, directions: directionCount(shape, sizeOf(architecture)) + Number(shape.curvature) }
-    : shape;
-
-/** A term of some shape on V, as one on the network of y. */
-export function liftedTerm(architecture: Architecture, shape: RowShape, term: Term): Term {
-  const { rows } = term;
-  if (!architecture.features || rows.points.length === 0) return term;
-  const each = directionCount(shape, sizeOf(architecture));
-  const { points, directions } = liftOf(architecture.features).along(
-    rows.points,
-    rows.directions,
-    each,
-    shape.curvature,
-  );
-  const linear = shape.curvature
-    ? new Float64Array(directions.length / architecture.centre.length).map((_, at) =>
-        at % (each + 1) === each
-          ? (rows.curvatureFactor ?? 0) / SHORT
-          : (rows.linear?.[at - Math.floor(at / (each + 1))] ?? 0),
-      )
-    : rows.linear;
-  return { ...term, rows: { ...rows, points, directions: each > 0 ? directions : undefined, linear } };
-}
-
-/** From the slopes and the curvature along lifted directions, the last of them short, those of V. */
-export const withoutShort = (
-  slopes: Float64Array,
-  curvature: Float64Array,
-  each: number,
-): { gradient: Float64Array; laplacian: Float64Array } => ({
-  gradient: takeColumns(slopes, each + 1, [...range(each)]),
-  laplacian: curvature.map((part, row) => part + slopes[row * (each + 1) + each] / SHORT),
-});

@@ -9,8 +9,9 @@ import {
   times,
   VECTOR_BYTES,
 } from "@eprnet/kernels";
+import { sizeOf } from "./architecture.ts";
 import { defineBackward, defineJacobianColumns } from "./backward.ts";
-import { liftedLayout, liftedTerm, sizeOf } from "./features.ts";
+import { liftedLayout, liftedTerm } from "./lifted-rows.ts";
 import { withoutQuadratic } from "./quadratic.ts";
 import { type KernelOptions, RowKernel, RowKernelBuilder } from "./row-kernel.ts";
 import { type Term, termSize } from "./rows.ts";
@@ -65,11 +66,11 @@ export class LinearisedRows {
         const weight =
           term.rows.weight?.map((value) => factor * value) ??
           new Float64Array(term.rows.points.length / dimension).fill(factor);
-        const { architecture, shape } = this.rows.terms[index].tile;
-        return withoutQuadratic(
+        const { architecture, layouts } = this.options;
+        return liftedTerm(
           architecture,
-          shape,
-          liftedTerm(architecture, this.options.layouts[index], { ...term, rows: { ...term.rows, weight } }),
+          layouts[index],
+          withoutQuadratic(architecture, layouts[index], { ...term, rows: { ...term.rows, weight } }),
         );
       }),
     );

@@ -1,16 +1,17 @@
-import { memoised, multiply, standardised } from "@eprnet/kernels";
+import { memoised, multiply, range, standardised } from "@eprnet/kernels";
 import type { Architecture } from "./architecture.ts";
+import { sizeOf } from "./architecture.ts";
 import { directionCount, type Rows, type RowShape, type Term } from "./rows.ts";
 
 const matrixOf = memoised((hessian: readonly number[]) => Float64Array.from(hessian));
 
 /** The value and gradient of an architecture's fixed quadratic at some points. */
 export function quadraticAt(
-  { centre, hessian, slope }: Architecture,
+  architecture: Architecture,
   points: Float64Array,
 ): { value: Float64Array; gradient: Float64Array } {
-  const size = centre.length;
-  const offsets = standardised(points, centre);
+  const [{ centre, hessian, slope }, size] = [architecture, sizeOf(architecture)];
+  const offsets = standardised(points, centre.slice(0, size));
   const gradient = multiply(offsets, matrixOf(hessian!), size);
   const tilt = slope ? new Float64Array(slope) : new Float64Array(size);
   const value = new Float64Array(points.length / size);
@@ -32,12 +33,12 @@ export function quadraticAlong(
   directions: Float64Array | undefined,
   bends: boolean,
 ): { value: Float64Array; slopes: Float64Array; curvature: Float64Array } {
-  const size = architecture.centre.length;
+  const size = sizeOf(architecture);
   const hessian = matrixOf(architecture.hessian!);
   const { value, gradient } = quadraticAt(architecture, points);
   const curvature = new Float64Array(value.length);
   if (!directions) {
-    const trace = architecture.centre.reduce((sum, _, axis) => sum + hessian[axis * (size + 1)], 0);
+    const trace = range(size).reduce((sum, axis) => sum + hessian[axis * (size + 1)], 0);
     return { value, slopes: gradient, curvature: curvature.fill(trace) };
   }
   const [slopes, each] = [new Float64Array(directions.length / size), directions.length / points.length];
@@ -63,10 +64,9 @@ export function quadraticAlong(
 
 /** Rewrites a term on V as one on the layers alone, by moving the fixed quadratic into its coefficients. */
 export function withoutQuadratic(architecture: Architecture, shape: RowShape, term: Term): Term {
-  const { hessian, centre } = architecture;
-  if (!hessian || term.onLayers || term.rows.points.length === 0) return term;
+  if (!architecture.hessian || term.onLayers || term.rows.points.length === 0) return term;
   const { rows } = term;
-  const count = directionCount(shape, centre.length);
+  const count = directionCount(shape, sizeOf(architecture));
   const { value, slopes, curvature } = quadraticAlong(
     architecture,
     rows.points,

@@ -77,3 +77,17 @@ it("fits a function to five digits in a hundred steps, the same on any number of
   expect(Math.sqrt(dot(errors, errors) / 625)).toBeLessThan(2e-5);
   expect(two).toEqual(one);
 });
+
+it("trains on past rows whose residuals overflow or have no value", () => {
+  const architecture = { centre: [0], scale: [1], squares: false, hidden: [4], outputScale: 1 };
+  const points = gridPoints([[-1, 1]], 40);
+  const constant = points.map((x, row) => [NaN, 1e30, Infinity][row - 10] ?? -x);
+  const terms = [{ rows: { points, constant, valueFactor: points.map(() => 1) }, strength: 1 }];
+  const layouts = [{ form: "scalar", directions: 0, curvature: false, capacity: 40 }];
+  const { parameters } = initialNetwork(architecture, new Random("overflow"));
+  closing(
+    levenbergMarquardt(new LinearisedRows({ architecture, layouts, precision: "f32", threads: oneThread })),
+    (optimiser) => train({ optimiser, parameters, rounds: 30, batches: () => [terms], observe() {} }),
+  );
+  expect(networkEvaluator(architecture, 0).evaluate(parameters, points).value[11]).toBeCloseTo(points[11], 2);
+});

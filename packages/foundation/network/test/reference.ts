@@ -21,17 +21,16 @@ export function valueAt({ architecture, parameters }, point) {
 }
 
 /** The residuals of each point: one in the scalar form, one for each direction in the vector form. */
-export function residualsOf(network, shape, rows) {
+export function residualsOf(network, shape, rows, heightAt = (point) => valueAt(network, point)) {
   const size = network.architecture.centre.length;
   const count = shape.directions === "axes" ? size : shape.directions;
   return Array.from({ length: rows.points.length / size }, (_, row) => {
     const point = [...rows.points.subarray(row * size, (row + 1) * size)];
-    const value = valueAt(network, point);
+    const value = heightAt(point);
     const along = Array.from({ length: count }, (_, k) => {
       const step = 2e-3;
       const [a, b, c, d] = [-2, -1, 1, 2].map((steps) =>
-        valueAt(
-          network,
+        heightAt(
           point.map(
             (x, axis) =>
               x + steps * step * (rows.directions?.[(row * count + k) * size + axis] ?? Number(axis === k)),

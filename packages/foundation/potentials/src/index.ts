@@ -1,7 +1,7 @@
 export { compilePotential, knowsForm } from "./compile.ts";
+export { binCoverage, coverageOf, covered } from "./coverage.ts";
+export { type ProjectedForce, compileForce, projectedField } from "./force.ts";
 export { exactPotential } from "./forms/formula.ts";
-export { networkOf, networkRepresentation } from "./forms/network.ts";
+export { isNetwork, networkOf, networkRepresentation } from "./forms/network.ts";
 export type * from "./potential.ts";
 export * from "./score.ts";
-export { binCoverage, coverageOf, covered } from "./coverage.ts";
-export { compileForce, projectedField, type ProjectedForce } from "./force.ts";

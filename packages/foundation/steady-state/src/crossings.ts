@@ -1,5 +1,5 @@
 import { overReplicas } from "@eprnet/attractors";
-import { along, closing, f64, i32, mean, Random, repeatedTo, rowsOf, select } from "@eprnet/kernels";
+import { along, closing, f64, i32, leastBy, mean, Random, repeatedTo, rowsOf, select } from "@eprnet/kernels";
 import type { StepTools } from "@eprnet/stage";
 import { CELLS } from "./heights.ts";
 import type { Journal } from "./journal.ts";
@@ -40,7 +40,7 @@ export interface Limits {
 
 /** What the walkers of one attractor showed. */
 export interface Crossings {
-  /** For each replica, the rate to each attractor. Absent if no steady flow was reached. */
+  /** For each half of each replica, the rate to each attractor. Absent if no steady flow was reached. */
   readonly rates?: number[][];
   /** The standard error of the logarithm of a rate, as the root mean square over the channels. */
   readonly error: number;
@@ -100,12 +100,13 @@ function steadyPart(
   const earliest = Math.max(last.time / 4, flowing.time + FILLING * Math.min(relaxation, renewal));
   if (last.time < DESCENTS * Math.min(descent, renewal)) return undefined;
   for (const first of looks.filter(({ time }) => time >= earliest && time <= (2 / 3) * last.time)) {
-    const middle = looks.findLast(({ time }) => time <= (first.time + last.time) / 2)!;
-    const [early, late] = [ratesBetween(first, middle), ratesBetween(middle, last)].map((rates) =>
-      logRateTo(all, rates),
-    );
+    const middle = leastBy(looks, ({ time }) => Math.abs(time - (first.time + last.time) / 2));
+    if (middle === first || middle === last) continue;
+    // Each half of a replica counts as one, since with eight alone a run would often stop on a lucky small scatter.
+    const halves = [ratesBetween(first, middle), ratesBetween(middle, last)];
+    const [early, late] = halves.map((rates) => logRateTo(all, rates));
     if (Math.abs(late.log - early.log) < 3 * Math.hypot(early.error, late.error))
-      return { from: first.time, rates: ratesBetween(first, last) };
+      return { from: first.time, rates: halves.flat() };
   }
   return undefined;
 }

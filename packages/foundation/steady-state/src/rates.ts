@@ -61,7 +61,7 @@ function kineticsFrom(
   const kinetics = kineticsOf(
     sets.map(({ points }) => [...space.toModel(points.subarray(0, space.size))]),
     {
-      rates: Array.from(range(REPLICAS), (replica) => rows.flatMap((own) => own[replica % own.length])),
+      rates: Array.from(range(2 * REPLICAS), (replica) => rows.flatMap((own) => own[replica % own.length])),
       unmeasured,
     },
   );

@@ -12,6 +12,11 @@ export const TrainerParameters = Schema.Struct({
     "The widths of the hidden layers; chosen by the problem when absent, and 20, 20, 20 for adam.",
   ),
   iterations: defaulted(Count, 300, "The most Gauss-Newton iterations, or tens of steps of the scaled Adam."),
+  driftFeatures: defaulted(
+    Schema.Boolean,
+    true,
+    "Gauss-Newton on a full potential: where the valley is thin, the drift across it is an input of the network.",
+  ),
   densityWeight: defaulted(
     NonNegative,
     1,

@@ -45,7 +45,10 @@ const READ_BY_ALL: readonly Setting[] = ["optimizer", "hidden", "seed"];
 const RECIPES: Readonly<Record<Recipe, { readonly name: string; readonly reads: readonly Setting[] }>> = {
   paper: { name: "the paper's recipe", reads: [...PAPER_SETTINGS, "snapshots"] },
   reduced: { name: "the recipe for a reduced potential", reads: ["iterations", "densityWeight"] },
-  "gauss-newton": { name: "Gauss-Newton on a full potential", reads: ["iterations", "snapshots"] },
+  "gauss-newton": {
+    name: "Gauss-Newton on a full potential",
+    reads: ["iterations", "snapshots", "driftFeatures"],
+  },
   large: { name: "the scaled Adam of a large network", reads: ["iterations", "snapshots"] },
 };
 

@@ -2,8 +2,16 @@ import { type Architecture, type Network, networkEvaluator } from "@eprnet/netwo
 import type { Form, Json, Representation } from "../potential.ts";
 
 export function networkRepresentation({ architecture, parameters }: Network): Representation {
-  return { form: "network", settings: { ...architecture }, arrays: { parameters } };
+  // Under a name of its own, so that a version which knows no features refuses it.
+  return {
+    form: architecture.features ? "drift-network" : "network",
+    settings: { ...architecture },
+    arrays: { parameters },
+  };
 }
+
+export const isNetwork = ({ form }: Representation): boolean =>
+  form === "network" || form === "drift-network";
 
 export function networkOf({ settings, arrays }: Representation): Network {
   return { architecture: settings as Json & Architecture, parameters: arrays.parameters };

@@ -1,3 +1,4 @@
+import { type Draft, listed, noted, quoted } from "@eprnet/importers";
 import {
   closing,
   columnMoments,
@@ -9,7 +10,6 @@ import {
   thinRows,
   type Threads,
 } from "@eprnet/kernels";
-import { type Draft, listed, noted, quoted } from "@eprnet/importers";
 import { noiseForBarriers } from "./barrier-noise.ts";
 import { confiningNoise } from "./confinement.ts";
 import { Pilot, type PilotRun } from "./pilot.ts";
@@ -29,6 +29,9 @@ const [WIDE_SPREAD, WIDEST_SPREAD] = [0.15, 0.5];
 const LOGARITHMIC_SCALE = 4;
 /** On a ring no variable is held tighter than this share of its scale, which a plot could not show. */
 const NARROWEST = 0.015;
+
+/** How often the weakest noise is lowered, if even that throws trajectories out. */
+const MOST_FALLS = 5;
 
 /** The scales of a symmetric cycle differ by this share, since its points are only so close to its extremes. */
 const SAME_FACTOR = 5e-4;
@@ -167,6 +170,9 @@ export function withScaledNoise(start: Draft, survey: Survey, threads: Threads):
     const isTooMuch = (trial: number): boolean =>
       isEnough(pilot.run(trial), draft, survey, extent, aim !== undefined);
     let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
+    // The guess knows nothing of an instability beside the attractor, which may call for far less.
+    for (let fall = 0; fall < MOST_FALLS && weak < strong && pilot.run(weak).lost > 0; fall++)
+      [weak, strong] = [weak / 1000, weak];
     for (let halving = 0; halving < 5 && weak < strong; halving++) {
       const middle = Math.sqrt(weak * strong);
       if (isTooMuch(middle)) strong = middle;

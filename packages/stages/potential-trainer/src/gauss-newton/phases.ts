@@ -21,7 +21,7 @@ const PHASES: readonly Phase[] = [
 ];
 
 /** A run of fewer iterations than this shortens every phase in proportion. */
-const USUAL_LENGTH = 120;
+export const USUAL_LENGTH = 120;
 
 export class Schedule {
   private readonly phases: readonly Phase[];

@@ -1,5 +1,5 @@
 import { concatenate, Random } from "@eprnet/kernels";
-import { initialNetwork, type Network, widen } from "@eprnet/network";
+import { initialNetwork, type Network, parameterCount, widen } from "@eprnet/network";
 import { coverageOf } from "@eprnet/potentials";
 import { cutShort, type StepTools, warningWithFix } from "@eprnet/stage";
 import { evidenceFor } from "../density-rows.ts";
@@ -9,13 +9,16 @@ import { type Fit, historyOf, isSnapshotRound, type Problem, resumable } from ".
 import type { TrainerParameters } from "../parameters.ts";
 import { sizesFor } from "../recipes.ts";
 import { advance, type Attempt, rowsFor } from "./attempt.ts";
-import { Schedule } from "./phases.ts";
+import { Schedule, USUAL_LENGTH } from "./phases.ts";
 import { firstPoints } from "./points/collocation.ts";
 import { decide, isHopeless, isLarge, MEASURED_EVERY } from "./stopping.ts";
 import { CLOSED, OPEN } from "./strategies.ts";
 
 /** Measured errors scatter, so the second strategy is kept only if its own is below this share of the first's. */
 const CLEARLY_LOWER = 0.5;
+
+/** Features make an iteration dearer, so a network with them and more parameters than this takes fewer. */
+const COSTLY = 1250;
 
 interface State {
   attempt: Attempt;
@@ -38,7 +41,7 @@ export function fitByGaussNewton(
   settings: TrainerParameters,
   tools: StepTools,
 ): Fit {
-  const { iterations, seed } = settings;
+  const { seed } = settings;
   const size = problem.field.dimension;
   const random = new Random("potential-trainer", seed);
   const study = {
@@ -47,13 +50,21 @@ export function fitByGaussNewton(
     evidence: evidenceFor(problem, random),
     reach: reachOf(domain, random),
   };
-  const schedule = new Schedule(iterations);
+
   const sizes = sizesFor(settings, size);
+  const plain = architectureFor(problem, domain, sizes[0]);
   const network = initialNetwork(
-    withDriftFeatures(architectureFor(problem, domain, sizes[0]), problem),
+    settings.driftFeatures ? withDriftFeatures(plain, problem) : plain,
     random,
     1.5,
   );
+  const count = parameterCount({ ...network.architecture, hidden: sizes[1] ?? sizes[0] });
+  const share = network.architecture.features ? Math.min(1, (COSTLY / count) ** 2) : 1;
+  const iterations = Math.max(
+    Math.min(settings.iterations, USUAL_LENGTH),
+    Math.round(share * settings.iterations),
+  );
+  const schedule = new Schedule(iterations);
   const [state, save] = resumable<State>(tools, {
     attempt: {
       network,

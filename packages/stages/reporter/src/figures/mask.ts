@@ -2,6 +2,7 @@ import { localErrors, residualsOf } from "@eprnet/accuracy";
 import { equationsOf, fieldOf } from "@eprnet/dynamics";
 import { columnMoments, Random, range, rowOf, takeRows } from "@eprnet/kernels";
 import type { Potential } from "@eprnet/potentials";
+import { isNetwork } from "@eprnet/potentials";
 import { localErrorAt } from "@eprnet/stage";
 import { isFull, type Subject } from "../subject.ts";
 import type { Plane } from "./plane.ts";
@@ -68,7 +69,7 @@ export function masked(
     );
   } else if (
     isFull(subject.model, potential) &&
-    potential.representation.form === "network" &&
+    isNetwork(potential.representation) &&
     potential.samples &&
     shown.length > 0
   ) {

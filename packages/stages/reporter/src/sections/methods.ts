@@ -28,7 +28,8 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     return `[${cited.indexOf(REFERENCES[key]) + 1}]`;
   };
   const origin = ({ representation: { form }, method }: typeof potential): string => {
-    if (form === "network") return `was fitted by a neural network (${method}) ${cite("network")}`;
+    if (form.endsWith("network"))
+      return `was fitted by a neural network${form === "network" ? "" : " of the variables and the drift"} (${method}) ${cite("network")}`;
     if (form === "grid")
       return "was found by solving the steady Fokker–Planck equation with exponentially fitted finite volumes";
     return `is the ${method}`;
