@@ -163,8 +163,16 @@ export function measureCrossings(
       exposures: sums,
     });
     const course: Course = {
-      ...{ block: 0, round: timeStep, work: 0, time: 0, lost: 0, exposures, looks: [lookAt(0, exposures)] },
-      ...{ taken: [], spacing: 1, done: false },
+      block: 0,
+      round: timeStep,
+      work: 0,
+      time: 0,
+      lost: 0,
+      exposures,
+      looks: [lookAt(0, exposures)],
+      taken: [],
+      spacing: 1,
+      done: false,
     };
     guide.refit(0);
     journal.begin({ course, arrays });

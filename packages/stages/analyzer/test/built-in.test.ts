@@ -56,7 +56,7 @@ describe("the double well", () => {
         [-2.2, 2.2],
       ],
       spacing: 0.04,
-      target: (x) => x >= 0.5,
+      target: (x, y) => 40 * (x - 1) ** 2 + 5 * y * y <= 1.39,
       start: [-1, 0],
     });
     const standardError = (interval[1] - interval[0]) / (2 * 1.96);

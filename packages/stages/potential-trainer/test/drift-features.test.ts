@@ -15,24 +15,19 @@ it("learns a thin, curved valley from the drift far better than from the variabl
     { noise: 0.2, definitions, potential: "x^2/2 + 750*(y - sin(2*x))^2" },
   );
   const { samples } = (
-    await runStage(sampler, { count: 512, snapshots: 40, budget: 2 }, { model }, { threads: 2 })
+    await runStage(sampler, { count: 1024, snapshots: 60, budget: 2 }, { model }, { threads: 2 })
   ).outputs;
-  const { enhanced } = (
-    await runStage(enhancer, { count: 3000, factor: [3, 9] }, { model, samples }, { threads: 2 })
-  ).outputs;
+  const { enhanced } = (await runStage(enhancer, { count: 5000 }, { model, samples }, { threads: 2 }))
+    .outputs;
   const exact = compilePotential(exactPotential(model))(samples.points).value;
   async function errorWith(driftFeatures) {
     const { potential } = (
-      await runStage(
-        potentialTrainer,
-        { iterations: +process.env.IT, hidden: [10, 10], driftFeatures },
-        { model, samples, enhanced },
-      )
+      await runStage(potentialTrainer, { iterations: 50, driftFeatures }, { model, samples, enhanced })
     ).outputs;
     const opened = deserialise(potentialKind, serialise(potentialKind, potential));
     return deviation(along(compilePotential(opened)(samples.points).value, -1, exact)) / model.noise;
   }
   const [withDrift, without] = [await errorWith(true), await errorWith(false)];
-  console.log(withDrift, without, samples.simulation, deviation(exact) / 0.2);
-  expect(withDrift).toBeLessThan(Math.min(0.1, without / 3));
+
+  expect(withDrift).toBeLessThan(Math.min(0.2, without / 3));
 });

@@ -1,9 +1,9 @@
 import {
-  stepsWithin,
   type Ensemble,
   openEnsemble,
   type RateProbe,
   rateProbe,
+  stepsWithin,
   survivors,
 } from "@eprnet/dynamics";
 import { type Draft, modelOf } from "@eprnet/importers";
@@ -20,11 +20,11 @@ import {
   type Threads,
   turnedTo,
 } from "@eprnet/kernels";
+import { boundsFor } from "./bounds.ts";
 import { byName } from "./coordinates.ts";
 import type { State } from "./draft-field.ts";
 import type { Attractor } from "./explore.ts";
 import type { Survey } from "./survey.ts";
-import { boundsFor } from "./bounds.ts";
 
 const TRAJECTORIES = 64;
 const SNAPSHOTS = 12;
@@ -34,6 +34,9 @@ const RELAXATIONS = 10;
 const [STEPS, WORK] = [4000, 2.5e6];
 /** Where those would cover under this share of the time, it takes implicit steps, for at most about these seconds. */
 const [TOO_SHORT, SECONDS] = [0.3, 0.1];
+
+/** A run that only looks for losses may take this many times the steps. */
+const LONGER = 10;
 
 /** The entries of all the Jacobians that one look at the fastest rate may take. */
 const RATE_WORK = 1e5;
@@ -131,6 +134,23 @@ export class Pilot {
       random,
       threads,
     });
+  }
+
+  /** Whether a far longer run throws out more than one trajectory. It ends as soon as it has, since those are the costliest. */
+  losesAny(noise: number): boolean {
+    const { ensemble } = this;
+    ensemble.place(this.start);
+    const timeStep = Math.min(ensemble.settle(noise, this.rates), this.longestStep);
+    ensemble.place(this.start);
+    for (
+      let left = Math.min(this.duration / timeStep, LONGER * this.steps[1]);
+      left > 0;
+      left -= STEPS / 10
+    ) {
+      ensemble.advance(STEPS / 10, timeStep, noise);
+      if (survivors(ensemble.states(), this.places.length).length < ensemble.count - 1) return true;
+    }
+    return false;
   }
 
   run(noise: number): PilotRun {

@@ -30,8 +30,8 @@ const LOGARITHMIC_SCALE = 4;
 /** On a ring no variable is held tighter than this share of its scale, which a plot could not show. */
 const NARROWEST = 0.015;
 
-/** How often the weakest noise is lowered, if even that throws trajectories out. */
-const MOST_FALLS = 5;
+/** While a last pilot loses trajectories the noise falls by this factor, at most so often. */
+const [FALL, MOST_FALLS] = [30, 6];
 
 /** The scales of a symmetric cycle differ by this share, since its points are only so close to its extremes. */
 const SAME_FACTOR = 5e-4;
@@ -170,15 +170,16 @@ export function withScaledNoise(start: Draft, survey: Survey, threads: Threads):
     const isTooMuch = (trial: number): boolean =>
       isEnough(pilot.run(trial), draft, survey, extent, aim !== undefined);
     let [weak, strong] = !aim ? [guess / 100, guess * 20] : isTooMuch(aim) ? [aim / 300, aim] : [aim, aim];
-    // The guess knows nothing of an instability beside the attractor, which may call for far less.
-    for (let fall = 0; fall < MOST_FALLS && weak < strong && pilot.run(weak).lost > 0; fall++)
-      [weak, strong] = [weak / 1000, weak];
+
     for (let halving = 0; halving < 5 && weak < strong; halving++) {
       const middle = Math.sqrt(weak * strong);
       if (isTooMuch(middle)) strong = middle;
       else weak = middle;
     }
-    const noise = Math.sqrt(weak * strong);
+    let noise = Math.sqrt(weak * strong);
+    // Where some states run away, the way there may be slower than a short pilot, and call for far less noise than the guess.
+    for (let fall = 0; fall < MOST_FALLS && survey.search.tally.escaped > 0 && pilot.losesAny(noise); fall++)
+      noise /= FALL;
 
     const wide = hasRing(survey) ? widened(survey, pilot.run(noise), noise, sizes, pilotWith) : sizes;
     return { chosen: noise, factors: confined(wide, noise) };

@@ -31,6 +31,8 @@ const OUTLIER = 10;
 /** The strength of the density over the HJB loss. Samples are noisy, so they give way as the equation is met. */
 const DENSITY_SAY = 20;
 
+/** Its most. In a stiff model the residual stays large, and the slow modes have nothing else to hold them. */
+const MOST_SAY = 30;
 /** Its most where the wells' depths are unknown. The rows hold those where they are, against the equations. */
 const UNWEIGHED_SAY = 0.01;
 
@@ -100,7 +102,7 @@ export function equationTerms(
     ...equations,
     density: {
       rows: densityRows(iteration, corrected, DENSITY_ROWS),
-      strength: Math.min(evidence.weighsWells ? 1 : UNWEIGHED_SAY, DENSITY_SAY * loss),
+      strength: Math.min(evidence.weighsWells ? MOST_SAY : UNWEIGHED_SAY, DENSITY_SAY * loss),
     },
     escapes: {
       rows: {
