@@ -45,19 +45,19 @@ function plainTime(
     openEnsemble("controlled", { model, start, random: new Random("plain"), threads: fixedThreads(2) }),
     (ensemble) => {
       const timeStep = ensemble.settle(model.noise) / 2;
-      // Each trajectory must also outlast the time that a passage takes once it has begun.
-      if (
-        (Math.max(PASSAGES / 4, WALKERS / 2) * expected) / timeStep >
-        stepsWithin(model, "controlled", 2 * SECONDS)
-      )
+
+      if (((PASSAGES / 4) * expected) / timeStep > stepsWithin(model, "controlled", 2 * SECONDS))
         return undefined;
       const steps = Math.ceil(Math.min(expected / 50, slowestRelaxation(search) / 2) / timeStep);
       let [states, time, passages] = [start, 0, 0];
+      // All start at once, so that the first passages come late. They are left out if enough follow.
+      let first = { time: 0, passages: 0 };
       for (
         const end = performance.now() + 1000 * SECONDS;
-        passages < PASSAGES && performance.now() < end;
+        passages < PASSAGES + WALKERS && performance.now() < end;
         time += WALKERS * steps * timeStep
       ) {
+        if (passages < WALKERS) first = { time, passages };
         states = ensemble.propagate(states, steps, timeStep, model.noise);
         for (const [row, state] of rowsOf(space.fromModel(states), space.size).entries()) {
           if (distance(state, target) > reach) continue;
@@ -65,7 +65,8 @@ function plainTime(
           states.set(start.subarray(0, space.size), row * space.size);
         }
       }
-      return { time: time / passages, passages };
+      if (passages < 1.5 * WALKERS) first = { time: 0, passages: 0 };
+      return { time: (time - first.time) / (passages - first.passages), passages: passages - first.passages };
     },
   );
 }

@@ -57,29 +57,39 @@ function coresOf(
 /**
  * The rate from each attractor i to each other j, at i·count + j. The density of the trajectories that were last in
  * the core of i is the steady one there, and 0 in every other core. Its flow into j over its mass is the rate.
+ * Those that are `timed` start on the attractor itself, so that their mass is the mean time of a first passage. In a
+ * shallow well that is longer, since many who only brush its core leave again at once.
  */
-export function ratesBetween(equation: FokkerPlanck, solution: Solution): number[] | undefined {
+export function ratesBetween(
+  equation: FokkerPlanck,
+  solution: Solution,
+  timed = false,
+): number[] | undefined {
   const { field, noise, attractors } = equation;
   const { mesh, heights } = solution;
   const cores = coresOf(equation, solution);
   if (!cores) return undefined;
   const jumps = ratesOf(mesh, coefficientsOn(field, noise, mesh), heights);
-  const [elimination, absorbed] = [
-    new Elimination(mesh),
-    jumps.map((rate, side) => (cores[side >> 2] < 0 ? rate : 0)),
-  ];
-  const leaks = Float64Array.from(cores, (core) => Number(core >= 0));
-  return attractors.flatMap((_, label) => {
+  const elimination = new Elimination(mesh);
+  return attractors.flatMap((points, label) => {
+    const ends = cores.map((core) => (timed && core === label ? -1 : core));
     const floor = heights[cores.indexOf(label)];
     const sources = new Float64Array(cores.length);
+    if (timed) {
+      const size = mesh.faces.length;
+      const starts = rowsOf(thinRows(points, size, OUTLINE_POINTS), size).map((point) => cellAt(mesh, point));
+      for (const cell of starts) if (cell >= 0) sources[cell] += Math.exp(floor - heights[cell]);
+    }
     jumps.forEach((rate, side) => {
-      if (cores[side >> 2] === label && rate > 0)
+      if (ends[side >> 2] === label && rate > 0)
         sources[mesh.neighbours[side]] += rate * Math.exp(floor - heights[side >> 2]);
     });
+    const absorbed = jumps.map((rate, side) => (ends[side >> 2] < 0 ? rate : 0));
+    const leaks = Float64Array.from(ends, (core) => Number(core >= 0));
     const flows = attractors.map(() => 0);
     let mass = 0;
     elimination.solve(absorbed, { leaks, sources }).forEach((weight, cell) => {
-      const core = cores[cell];
+      const core = ends[cell];
       if (core >= 0 && core !== label) flows[core] += weight;
       else mass += volumeOf(mesh, cell) * (core < 0 ? weight : Math.exp(floor - heights[cell]));
     });

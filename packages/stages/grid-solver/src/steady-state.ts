@@ -10,7 +10,7 @@ import {
 import { along, deviation, mean, range } from "@eprnet/kernels";
 import { interpolateGrid } from "@eprnet/potentials/forms/grid";
 import type { FokkerPlanck } from "./equation.ts";
-import { basinMassesOn, entropyProductionOn } from "./generator.ts";
+import { basinMassesOn, entropyProductionOn, ratesBetween } from "./generator.ts";
 import { gridOf } from "./mesh.ts";
 import type { Refined } from "./refine.ts";
 import { drawSamples } from "./result.ts";
@@ -63,5 +63,9 @@ export function steadyStateOf(
         }
       : visited,
   );
-  return { samples, weighted: { ...weighted, solved, kinetics: { ...kinetics, probabilities } } };
+  const [rates, control] = [solution, coarser].map((each) => [ratesBetween(equation, each, true)!]);
+  return {
+    samples,
+    weighted: { ...weighted, solved, kinetics: { ...kinetics, probabilities, rates, control } },
+  };
 }

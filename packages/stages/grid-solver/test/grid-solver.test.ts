@@ -191,3 +191,18 @@ it("joins the ends of angles, around which a current runs", async () => {
   expect(errorOf(at, model, square(-4, 9))).toBeLessThan(1e-3);
   expect(codes).toEqual([]);
 });
+
+it("times a passage out of a shallow well from the attractor itself, as quadrature does", async () => {
+  const noise = 0.25;
+  const model = modelOf({ x: "-4*x*(x^2 - 1) + 0.9" }, { noise });
+  const { attractors, rates } = (await runStage(gridSolver, {}, { model })).outputs.weighted.kinetics;
+  const shallow = attractors.findIndex(([x]) => x < 0);
+  const height = (x) => ((x * x - 1) ** 2 - 0.9 * x) / noise;
+  const [[start], [end]] = [attractors[shallow], attractors[1 - shallow]];
+  let [mass, time] = [0, 0];
+  for (let x = -2, step = 1e-4; x < 0 || height(x) > height(end) + 1; x += step) {
+    mass += Math.exp(-height(x)) * step;
+    if (x > start) time += (mass * Math.exp(height(x)) * step) / noise;
+  }
+  expect(time * rates[0][2 * shallow + 1 - shallow]).toBeCloseTo(1, 1.4);
+});

@@ -72,7 +72,7 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     (timed("weighted-ensemble") || summary.probabilitySource === "weighted-ensemble") &&
       "Rates between the attractors were measured by weighted-ensemble simulation in eight independent replicas, with the noise tilted along each most probable path and the weights corrected by Girsanov's formula.",
     timed("grid") &&
-      "Rates between the attractors were solved for on the same grid, as the flux of the trajectories that last visited each, and their errors are the changes from a coarser grid.",
+      "Rates between the attractors were solved for on the same grid, from the mean times of first passage between them, and their errors are the changes from a coarser grid.",
     timed("asymptotic") &&
       `Passage times too long to simulate were estimated from the action by the Eyring–Kramers formula, with its correction for non-Gibbsian steady states ${cite("kramers")} wherever the noise is constant and the path joins a stable point to a saddle.`,
   ];
