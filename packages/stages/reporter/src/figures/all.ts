@@ -22,14 +22,15 @@ function workingPanels(subject: Subject): Panels {
   const { model, potential, reduced, analysis, score, reducedScore } = subject;
   const isFlat = (shown: Potential | undefined): shown is Potential =>
     shown !== undefined && shown.variables.length <= 2;
+  // The picture is the reduced landscape if there is one. Beside it, a full potential that failed its tests is not drawn.
+  const isDrawn = !isFlat(reduced) || failedTests(score).length === 0;
   const views = [
-    ...(isFlat(potential) ? [landscapePanels(subject, potential, "landscape")] : []),
     ...(isFlat(reduced) ? [landscapePanels(subject, reduced, "reduced-landscape")] : []),
+    ...(isFlat(potential) && isDrawn ? [landscapePanels(subject, potential, "landscape")] : []),
   ];
   const solid = [potential, reduced].find((shown) => shown && shown.variables.length > 2);
-  // One that failed its tests is not drawn, unless there is nothing else to draw.
-  const slices =
-    solid && (views.length === 0 || failedTests(score).length === 0) ? slicePanels(subject, solid) : [];
+
+  const slices = solid && isDrawn ? slicePanels(subject, solid) : [];
   const profiles = analysis
     ? profilePanel(
         analysis,
@@ -44,7 +45,7 @@ function workingPanels(subject: Subject): Panels {
     surfacePanel(slices[0].figure.id, "A slice of the landscape."),
     slices[0],
   ];
-  const measured = views[0] && withHistogram(subject, isFlat(potential) ? potential : reduced!, views[0]);
+  const measured = views[0] && withHistogram(subject, isFlat(reduced) ? reduced : potential, views[0]);
   return {
     opening: measured?.opening ?? opening,
     data: fitPanels(subject),

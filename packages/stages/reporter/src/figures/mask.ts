@@ -55,6 +55,8 @@ export function masked(
   plane: Plane,
   lift = (points: Float64Array): Float64Array => points,
 ): Plane {
+  // A few fresh trajectories in a rare well say less than the weighted samples that it was fitted to.
+  if (potential.extent) return plane;
   const { values, ceiling, points, box } = plane;
   const shown = range(values.length).filter((node) => values[node] <= ceiling);
   const binned = (potential === subject.reduced ? subject.reducedScore : subject.score)?.localErrors;

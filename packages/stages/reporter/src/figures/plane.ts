@@ -121,18 +121,19 @@ export function planeOf(
   const { variables: names, noise, samples = new Float64Array() } = potential;
   const heights = drawnHeights(potential, evaluate);
   // A state and the way to it are shown even if its well is too shallow to count as a minimum.
+  const topography = topographyOf(analysis, names);
   const { attractors = [], saddles = [] } = analysis?.findings ?? {};
   const states = heights(
-    coordinates(names, [...attractors, ...saddles.filter(({ connects }) => connects?.length === 2)]),
+    coordinates(names, [
+      ...attractors,
+      ...saddles.filter(({ connects }) => !topography && connects?.length === 2),
+    ]),
   );
   const highest = Math.max(0, ...states.filter(Number.isFinite));
   const ceiling = Math.max(ceilingOf(potential, analysis), (1 + HEADROOM) * highest);
   const domain = gridFacts(potential)?.box;
   const clues = concatenate([
-    coordinates(names, [
-      ...(analysis?.findings.attractors ?? []),
-      ...(topographyOf(analysis, names)?.minima ?? []),
-    ]),
+    coordinates(names, [...(analysis?.findings.attractors ?? []), ...(topography?.minima ?? [])]),
     domain ? gridPoints(domain, 65) : new Float64Array(),
   ]);
   const clueHeights = heights(clues);
@@ -157,7 +158,6 @@ export function planeOf(
     ...surveyed,
     unsampled: potential.extent && covered(potential, surveyed.points).map((flag) => 1 - flag),
   };
-  const topography = topographyOf(analysis, names);
   if (!topography || names.length === 1) return plane;
   const top = belowRim(plane, topography, highest);
   const isHidden =
