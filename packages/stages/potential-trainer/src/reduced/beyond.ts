@@ -24,7 +24,7 @@ const [REACH, HEADROOM] = [1.6, 25];
 /** The nodes along each axis, in one variable and in two, and the most that give rows. */
 const [SIDES, MOST_NODES] = [[200, 56], 700];
 /** The share by which the limit's slope may be wrong. */
-const DOUBT = 0.15;
+const DOUBT = 0.4;
 
 export interface Beyond {
   readonly term: Term;

@@ -153,8 +153,9 @@ export function fitReduced(
     // Akaike's criterion: the error to expect on fresh samples.
     return { network, losses, criterion: chiSquare + 2 * network.parameters.length, misfit };
   }
-  // Walkers that reach over the passes say more there than a force fitted to them, whose error adds up along a climb.
-  const hasForce = !beyond || settings.densityWeight === 0;
+  // About the floor of a thread the force is the small difference of huge ones, and its error adds up along a climb.
+  const hasForce =
+    !joined?.view.coordinates.derived?.some(({ isOffset }) => isOffset) || settings.densityWeight === 0;
   const joint = leastBy(
     sizes.map((hidden, index) =>
       fitWith(hidden, hasForce, (fraction) => progress((index + fraction) / sizes.length)),
