@@ -60,19 +60,13 @@ it("takes a model to a report with no settings, and writes a workflow that repea
 });
 
 it("doubts a poor network that was asked for, and its advice then works", () => {
-  const { eprnet, path } = sandbox(files);
+  const { eprnet } = sandbox(files);
   const run = (...flags) => eprnet("landscape", "well.yaml", "--noise", "0.3", "--threads", "1", ...flags);
   const short = ["--effort", "0.0125"];
   const summaryOf = (flags) => JSON.parse(run("--method", "network", "--json", ...flags).stdout);
   let summary = summaryOf(short);
   expect(summary.trust.verdict).toBe("doubtful");
-  const evaluated = (...flags) => eprnet("eval", "reports/well", "points.csv", ...flags);
-  writeFileSync(path("points.csv"), "x,y\n0,0\n");
-  expect([evaluated().status, evaluated().stderr, evaluated("--doubtful").status]).toEqual([
-    2,
-    expect.stringContaining("failed its tests"),
-    0,
-  ]);
+
   for (let tries = 0; tries < 2 && summary.trust.verdict !== "passed"; tries++) {
     const { message } = summary.warnings.find(({ code }) => code === summary.trust.doubts[0]);
     summary = summaryOf(message.match(/--effort [\d.]*\d/)[0].split(" "));

@@ -1,5 +1,5 @@
 // fixtures/release-0.1 was written by version 0.1.0. Never make it again: every later version must agree with it.
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { expect, it } from "vitest";
@@ -90,4 +90,19 @@ steps:
   const { stdout, stderr } = sandbox({ "old.yaml": workflow }).eprnet("run", "old.yaml", "--json");
   const { method, attractors } = JSON.parse(stdout);
   expect([method, attractors[0].probability], stderr).toEqual(["grid solution", expect.closeTo(0.5, 1)]);
+});
+
+it("refuses to evaluate a potential that failed its tests, unless it is asked to", () => {
+  const { eprnet, path } = sandbox({ "points.csv": "x,y\n0,0\n" });
+  cpSync(fixture("network"), path("saved"), { recursive: true });
+  const manifest = JSON.parse(readFileSync(path("saved/artifact.json"), "utf8"));
+  writeFileSync(
+    path("saved/artifact.json"),
+    JSON.stringify({ ...manifest, meta: { ...manifest.meta, failed: ["Error: 3"] } }),
+  );
+  expect(eprnet("eval", "saved", "points.csv")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("Error: 3"),
+  });
+  expect(eprnet("eval", "saved", "points.csv", "--doubtful").status).toBe(0);
 });

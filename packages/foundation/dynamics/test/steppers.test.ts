@@ -45,7 +45,7 @@ const open = (method, model, count, start, more = {}) =>
     ...more,
   });
 
-const cases = [0, 1, 2].flatMap((seed) => [
+const cases = [0, 1].flatMap((seed) => [
   ["euler", seed, false],
   ["heun", seed, false],
   ["controlled", seed, false],

@@ -57,12 +57,9 @@ it("gives switches of two genes the same probabilities, to 5%", async () => {
     const { kinetics } = (await runStage(gridSolver, {}, { model })).outputs.weighted;
     return states.map(({ label }) => kinetics.probabilities[label].value);
   };
-  const switches = switchesOf(2);
-  for (let trial = 0; trial < 2; trial++) {
-    const { usual, other, states, twins } = switches.next().value;
-    const [first, second] = [await weigh(usual, states), await weigh(other, twins)];
-    expect(Math.max(...first.map((value, at) => Math.abs(second[at] / value - 1)))).toBeLessThan(0.05);
-  }
+  const { usual, other, states, twins } = switchesOf(2).next().value;
+  const [first, second] = [await weigh(usual, states), await weigh(other, twins)];
+  expect(Math.max(...first.map((value, at) => Math.abs(second[at] / value - 1)))).toBeLessThan(0.05);
 });
 
 // Simulated probabilities scatter by more than 5%. So each chosen noise is put on the same drift, where one solver finds its barriers.

@@ -123,7 +123,7 @@ it("gives Boltzmann's weights under low friction, where walkers swing through a 
 it("weighs a narrow pit, which is left in every direction, as quadrature does", async () => {
   const definitions = { g: "1.2/0.15^2*exp(-((x - 1)^2 + y^2 + z^2)/(2*0.15^2))" };
   const model = modelOf({ x: "-x - (x - 1)*g", y: "-y - y*g", z: "-z - z*g" }, { noise: 0.1, definitions });
-  const { attractors, probabilities } = await weigh(model, { tolerance: 0.08 });
+  const { attractors, probabilities } = await weigh(model, { tolerance: 0.08, effort: 0.3 });
   let pit = 0;
   for (let r = 1e-3; r < 0.3; r += 1e-3)
     pit +=
