@@ -9,7 +9,7 @@ import {
 } from "@eprnet/dynamics";
 import { type Random, repeatedTo, thinRows, type Threads } from "@eprnet/kernels";
 
-export const BATCH = 128;
+const BATCH = 128;
 
 /** One ensemble, stepped as the samples were, and used again for every batch of starts. */
 export class Simulator implements Stepper {
@@ -18,7 +18,7 @@ export class Simulator implements Stepper {
 
   constructor(
     readonly model: Model,
-    readonly space: Space,
+    space: Space,
     { points, simulation }: SampleSet,
     random: Random,
     threads: Threads,
@@ -28,12 +28,6 @@ export class Simulator implements Stepper {
       (simulation?.scheme ?? chooseMethod(model, start)) === "controlled" ? "controlled" : "heun";
     this.ensemble = openEnsemble(method, { model, start, random, threads });
     this.timeStep = simulation?.timeStep ?? this.ensemble.settle(model.noise);
-  }
-
-  /** Where points of the space are after some steps. A trajectory that blows up gives a row of NaN. */
-  advance(points: Float64Array, steps: number): Float64Array {
-    const { ensemble, space, timeStep, model } = this;
-    return space.fromModel(ensemble.propagate(space.toModel(points), steps, timeStep, model.noise));
   }
 
   close(): void {

@@ -70,7 +70,7 @@ export async function cheapestSteps(
   model: Model,
   { method = "auto", reducedOnly }: LandscapeSettings,
   stepsWith: (variant: Variant) => Chosen["steps"],
-  beforeSampling: () => Promise<void> = async () => {},
+  beforeSampling: (steps: Chosen["steps"]) => Promise<void> = async () => {},
 ): Promise<Chosen["steps"]> {
   const usual = stepsWith({});
   if (
@@ -86,10 +86,11 @@ export async function cheapestSteps(
       (results, cache) => gridPasses(model, results, cache),
     );
     planner.computed.push(...computed);
-    if (!isSolved || steps.samples) await beforeSampling();
-    return isSolved ? steps : stepsWith({ isSolved });
+    const chosen = isSolved ? steps : stepsWith({ isSolved });
+    if (chosen.samples) await beforeSampling(chosen);
+    return chosen;
   }
-  if (usual.samples) await beforeSampling();
+  if (usual.samples) await beforeSampling(usual);
   if (method !== "auto" || reducedOnly || !mayBeGaussian(model)) return usual;
   const steps = stepsWith({ form: "gaussian" });
   // The reduced landscape is the same either way, and keeps the other cores busy.

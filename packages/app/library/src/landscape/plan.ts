@@ -36,8 +36,8 @@ export async function planLandscape(
     chooseSteps(model, planner.choice, settings, variant);
   const sampling = chooseSteps(model, planner.choice, { ...settings, method: "network" });
   if (options.quick) return planner.finish(model, { steps: firstLookSteps(sampling, settings) });
-  const steps = await cheapestSteps(planner, model, options, stepsWith, () =>
-    lookAhead(planner, stepsWith({}), settings),
+  const steps = await cheapestSteps(planner, model, options, stepsWith, (chosen) =>
+    lookAhead(planner, chosen, settings),
   );
   return planner.finish(model, { steps });
 }

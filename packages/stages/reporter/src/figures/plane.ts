@@ -133,7 +133,7 @@ export function planeOf(
   const ceiling = Math.max(ceilingOf(potential, analysis), (1 + HEADROOM) * highest);
   const domain = gridFacts(potential)?.box;
   const clues = concatenate([
-    coordinates(names, [...(analysis?.findings.attractors ?? []), ...(topography?.minima ?? [])]),
+    coordinates(names, [...attractors, ...(topography?.minima ?? [])]),
     domain ? gridPoints(domain, 65) : new Float64Array(),
   ]);
   const clueHeights = heights(clues);

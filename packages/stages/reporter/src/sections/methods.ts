@@ -1,3 +1,4 @@
+import { isNetwork } from "@eprnet/potentials";
 import { dataMethods } from "../data/words.ts";
 import { errorText } from "../headlines.ts";
 import { type Content, markup, table } from "../html.ts";
@@ -27,8 +28,9 @@ export function methodsPart({ model, potential, reduced, force }: Subject, summa
     if (!cited.includes(REFERENCES[key])) cited.push(REFERENCES[key]);
     return `[${cited.indexOf(REFERENCES[key]) + 1}]`;
   };
-  const origin = ({ representation: { form }, method }: typeof potential): string => {
-    if (form.endsWith("network"))
+  const origin = ({ representation, method }: typeof potential): string => {
+    const { form } = representation;
+    if (isNetwork(representation))
       return `was fitted by a neural network${form === "network" ? "" : " of the variables and the drift"} (${method}) ${cite("network")}`;
     if (form === "grid")
       return "was found by solving the steady Fokker–Planck equation with exponentially fitted finite volumes";
